@@ -1,0 +1,206 @@
+/* All that the pass and libtricolor must agree on. Both include this file, and any change to it
+ * that old objects would not survive raises TRI_ABI.
+ *
+ * libtricolor stops threads between any two instructions, and promises:
+ *
+ *   Held      What a stack or register points at (or just past) during a pause is scanned in that
+ *             pause and again in the next: all of an object of up to TRI_SMALL bytes, else
+ *             TRI_WINDOW bytes on either side of the pointer. An open tri_range is held whole.
+ *   Deferred  Each pause scans again the marked objects allocated since the pause before: all of a
+ *             small one, and at least the first TRI_WINDOW bytes of any other.
+ *   Covered   A dirty card has every small object that it touches scanned whole, and any other
+ *             object that it touches scanned to TRI_WINDOW bytes on either side of the card.
+ *   Cleaning  Under TRI_CLEANING_PAUSE a card turns clean only inside a pause.
+ *   Roots     Every pause scans all stacks, registers, globals and thread-locals.
+ *
+ * A cycle ends only in a pause that has done all of that scanning. The phase flags change only in
+ * pauses. Every tri_rt_ function follows the C calling convention, never unwinds, and (but for the
+ * allocators) is safe in a signal handler and accepts addresses outside the heap. */
+#ifndef TRICOLOR_ABI_H
+#define TRICOLOR_ABI_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum { TRI_ABI = 1, TRI_SMALL = 1024, TRI_WINDOW = 256 };
+
+/* ---- Configuration. Each instrumented module calls tri_attach(config, name) from a constructor
+ * of priority TRI_ATTACH_PRIORITY. All modules of a process must give the same word. */
+
+enum tri_barrier {
+  TRI_BARRIER_CARD,
+  TRI_BARRIER_DIJKSTRA,
+  TRI_BARRIER_STEELE,
+  TRI_BARRIER_YUASA,
+  TRI_BARRIER_HYBRID,
+  TRI_BARRIER_RC,
+  TRI_BARRIER_NONE,
+};
+enum tri_cleaning { TRI_CLEANING_PAUSE, TRI_CLEANING_CONCURRENT };
+enum { TRI_ATTACH_PRIORITY = 1 };
+
+#define TRI_CONFIG(barrier, typed, moving, cleaning, card_shift)                                   \
+  ((uint32_t)TRI_ABI << 16 | (uint32_t)(card_shift) << 8 | (uint32_t)(cleaning) << 6 |             \
+   (uint32_t)(moving) << 5 | (uint32_t)(typed) << 4 | (uint32_t)(barrier))
+#define TRI_CONFIG_ABI(config) ((config) >> 16)
+#define TRI_CONFIG_CARD_SHIFT(config) ((config) >> 8 & 0xff)
+#define TRI_CONFIG_CLEANING(config) ((config) >> 6 & 1)
+#define TRI_CONFIG_MOVING(config) ((config) >> 5 & 1)
+#define TRI_CONFIG_TYPED(config) ((config) >> 4 & 1)
+#define TRI_CONFIG_BARRIER(config) ((config) & 15)
+
+/* <tricolor.h> and <gc.h> call one of these undefined functions from a constructor. The pass
+ * deletes the call that matches its refs option, so an object that it never saw does not link. */
+#define TRI_NEEDS_PLAIN "tricolor_error_this_object_was_not_compiled_by_tricolor_cc"
+#define TRI_NEEDS_TYPED "tricolor_error_this_object_was_not_compiled_with_refs_typed"
+
+/* ---- Tables. They sit at fixed addresses below 2 GiB, so that a card mark is three instructions
+ * with no base register, and they are indexed by the low 32 bits of an address, so that it needs no
+ * range check. Addresses 4 GiB apart share an entry, which costs only needless work. */
+
+/* One byte, non-zero while a cycle is marking. */
+#define TRI_MARKING_FLAG 0x6ffd0000u
+/* One byte, non-zero while any slot may hold an old address. Test it after loading the slot. */
+#define TRI_RELOCATING_FLAG 0x6ffd0001u
+/* Byte (uint32_t)reference >> TRI_BLOCK_SHIFT is non-zero if the reference may be an old address. */
+#define TRI_FROM_SPACE_TABLE 0x6ffe0000u
+/* Byte (uint32_t)address >> card_shift is the address's card. */
+#define TRI_CARD_TABLE 0x70000000u
+enum { TRI_BLOCK_SHIFT = 15, TRI_CARD_DIRTY = 1 };
+
+/* ---- Inline allocation, of a constant size of up to TRI_INLINE_MAX bytes:
+ *
+ *     run = &tri_rt_runs[TRI_RUN_INDEX(size, leaf)];  object = run->cursor;
+ *     if (object < run->limit) run->cursor = object + run->step;
+ *     else object = tri_rt_refill(TRI_RUN_INDEX(size, leaf));
+ *
+ * Cells are zero and 16-byte aligned. A pause never changes a run, so it may land anywhere here. */
+
+enum { TRI_GRANULE = 16, TRI_INLINE_MAX = 256, TRI_INLINE_SIZES = TRI_INLINE_MAX / TRI_GRANULE };
+#define TRI_RUN_INDEX(size, leaf)                                                                  \
+  (((leaf) ? TRI_INLINE_SIZES : 0) + ((size) ? ((size) - 1) / TRI_GRANULE : 0))
+
+struct tri_run {
+  uintptr_t cursor, limit, step;
+};
+
+/* ---- Layouts. An object is a head followed by any number of elements; a type without a flexible
+ * array member is one element and no head. `words` describes the head, then one element. */
+
+enum tri_word {
+  TRI_WORD_DATA,
+  TRI_WORD_REFERENCE,
+  TRI_WORD_AMBIGUOUS,
+  /* TRI_WORD_FAT + scale: the target is this word plus the next word times the scale. */
+  TRI_WORD_FAT,
+};
+
+struct tri_layout {
+  uint64_t id;                        /* zero at first; the runtime writes it */
+  uint64_t head_size, element_size;   /* in bytes */
+  uint32_t head_words, element_words; /* zero if that part holds no reference; else size / 8 */
+  uint32_t words[];
+};
+
+/* ---- A loop's stores to [start, start + size) need no barriers of their own while a range on its
+ * stack is open. Under TRI_CLEANING_PAUSE, storing zero to `seal` closes it. */
+
+#define TRI_RANGE_SEAL UINT64_C(0x9e3779b97f4a7c15)
+struct tri_range {
+  uintptr_t start, size, seal; /* open while seal == (start ^ size ^ TRI_RANGE_SEAL) */
+};
+
+/* ---- count=on and check=on */
+
+struct tri_site {
+  uint64_t count;
+  const char *file, *function;
+  uint32_t line, column;
+  uint32_t is_read, reserved;
+};
+
+enum tri_claim {
+  TRI_CLAIM_ROOT_SLOT,         /* `slot` is outside the heap */
+  TRI_CLAIM_NO_REFERENCE,      /* `value` points at no object */
+  TRI_CLAIM_SAME_TARGET,       /* `value` points into the object that `slot` points into, or none */
+  TRI_CLAIM_FRESH_DESTINATION, /* the next pause will scan the `value` bytes at `slot` */
+  TRI_CLAIM_ALREADY_GRAY,      /* the same claim, for another reason */
+  TRI_CLAIM_FRESH_VALUE,       /* `value` is not white */
+  TRI_CLAIM_PRE_NULL,          /* the `value` bytes at `slot` hold no reference */
+  TRI_CLAIM_HEALED,            /* `value` is not an old address */
+};
+
+/* ---- libc functions that write pointers, block, or touch threads and signals. The pass redirects
+ * every use of NAME to tri_wrap_NAME, which has the same type. */
+
+// clang-format off
+#define TRI_WRAPPED_COPIES(X) \
+  X(memcpy) X(memmove) X(mempcpy) X(bcopy) X(__memcpy_chk) X(__memmove_chk) X(__mempcpy_chk)
+/* These store no reference, so only deletion barriers and counts need them redirected. */
+#define TRI_WRAPPED_CLEARS(X) X(memset) X(bzero) X(explicit_bzero) X(__memset_chk)
+#define TRI_WRAPPED_WRITERS(X) \
+  X(qsort) X(qsort_r) X(strtol) X(strtoul) X(strtoll) X(strtoull) X(strtoimax) X(strtoumax) \
+  X(strtod) X(strtof) X(strtold) X(__isoc23_strtol) X(__isoc23_strtoul) X(__isoc23_strtoll) \
+  X(__isoc23_strtoull) X(__isoc23_strtoimax) X(__isoc23_strtoumax) X(strtok_r) X(strsep)
+#define TRI_WRAPPED_PROCESS(X) \
+  X(pthread_create) X(pthread_join) X(pthread_detach) X(pthread_exit) X(pthread_setspecific) \
+  X(thrd_create) X(thrd_join) X(thrd_detach) X(tss_set) X(swapcontext) X(dlopen) X(dlclose) \
+  X(sigaction) X(signal) X(__sysv_signal) X(sigprocmask) X(pthread_sigmask) X(sigsuspend) \
+  X(sigwait) X(sigwaitinfo) X(sigtimedwait) X(pause) X(sleep) X(usleep) X(nanosleep) \
+  X(clock_nanosleep) X(thrd_sleep) X(poll) X(__poll_chk) X(ppoll) X(select) X(pselect) \
+  X(epoll_wait) X(epoll_pwait) X(sem_wait) X(sem_timedwait) X(pthread_cond_wait) \
+  X(pthread_cond_timedwait) X(pthread_barrier_wait) X(cnd_wait) X(cnd_timedwait) X(read) \
+  X(__read_chk) X(recv) X(recvfrom) X(recvmsg) X(send) X(sendto) X(sendmsg) X(accept) X(accept4) \
+  X(connect) X(waitpid)
+// clang-format on
+
+/* ---- Precise roots. A frame that is inside a call links a record from tri_rt_frames, and unlinks
+ * it when the call returns. [low, high) of the stack is then skipped, but for the `size` bytes that
+ * follow the record. Registers that the frame saved for its callers must lie outside [low, high). */
+
+struct tri_frame {
+  struct tri_frame *caller;
+  uintptr_t low, high, size;
+};
+
+#ifndef TRI_ABI_CONSTANTS_ONLY
+#pragma GCC visibility push(default)
+
+/* Both use the initial-exec TLS model. */
+extern _Thread_local struct tri_run tri_rt_runs[2 * TRI_INLINE_SIZES];
+extern _Thread_local struct tri_frame *tri_rt_frames;
+
+/* Allocators: they return null when memory is exhausted, and may run finalizers. */
+void *tri_rt_refill(size_t run_index);
+void *tri_rt_new(struct tri_layout *layout, size_t elements);
+
+/* Slow paths of the marking barriers, called while TRI_MARKING_FLAG is set. */
+void tri_rt_shade(uintptr_t value);
+void tri_rt_shade_range(const void *start, size_t size); /* every word that the range touches */
+void tri_rt_regray(const void *start, size_t size);      /* call it after the store-load fence */
+
+/* Dirties every card of the range, fenced as the cleaning mode needs. */
+void tri_rt_dirty_range(const void *start, size_t size);
+/* Fills in and seals `range`, then dirties its cards. */
+void tri_rt_open_range(struct tri_range *range, const void *start, size_t size);
+
+/* barrier=rc: after a store, counts `value` up and `old` down if `slot` is a reference in a layout.
+ * It leaves the card to the caller. */
+void tri_rt_count(const void *slot, uintptr_t old, uintptr_t value);
+
+/* The read barrier's slow path: returns `value` forwarded, and heals `slot`. A value loaded from
+ * anything but a reference in a layout comes back unchanged, so a disguised load may call it. */
+uintptr_t tri_rt_heal(void *slot, uintptr_t value);
+void tri_rt_heal_range(void *start, size_t size);
+
+/* count=on: called from the module's constructor and destructor. */
+void tri_rt_add_sites(struct tri_site *sites, size_t count);
+void tri_rt_drop_sites(struct tri_site *sites);
+
+/* check=on: aborts, naming `where` ("file:line:column"), if the claim is false. Call it just before
+ * the store, or after the load. */
+void tri_rt_check(uint32_t claim, const void *slot, uintptr_t value, const char *where);
+
+#pragma GCC visibility pop
+#endif
+#endif
