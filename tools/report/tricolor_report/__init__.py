@@ -1,0 +1,1 @@
+"""Explains the barriers that the Tricolor pass kept, merged and removed."""

@@ -1,0 +1,162 @@
+"""The report as one HTML file with no script and no outside resource. Text from any input goes
+through _text()."""
+import html
+from collections.abc import Iterable, Iterator
+
+from .model import Listing, Report, Site, share
+from .records import Outcome
+from .style import STYLE
+from .text import visible
+
+_CONTEXT = 3
+_WHOLE_FILE_LINES = 400
+_ROW_HEIGHT_PX = 20
+
+_HEAD = f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Tricolor barrier report</title>
+<style>{STYLE}</style>
+</head>
+<body>
+<h1>Tricolor barrier report</h1>"""
+
+
+def _text(text: str) -> str:
+    return html.escape(visible(text))
+
+
+def _badge(outcome: Outcome, label: str) -> str:
+    return f'<span class="badge {outcome.word}">{_text(label)}</span>'
+
+
+def _table(headings: list[str], rows: Iterable[list[str]], numeric: set[int]) -> Iterator[str]:
+    def row(tag: str, cells: list[str]) -> str:
+        starts = (f'<{tag} class="n">' if i in numeric else f"<{tag}>" for i in range(len(cells)))
+        return f"<tr>{''.join(f'{start}{cell}</{tag}>' for start, cell in zip(starts, cells))}</tr>"
+
+    yield f'<div class="scroll"><table>{row("th", headings)}'
+    yield from (row("td", cells) for cells in rows)
+    yield "</table></div>"
+
+
+class Page:
+    def __init__(self, report: Report, top: int) -> None:
+        self._report = report
+        self._top = top
+        self._listings = report.listings()
+        self._file_ids = {each.source: f"f{index}" for index, each in enumerate(self._listings)}
+
+    def lines(self) -> Iterator[str]:
+        yield _HEAD
+        yield from (f'<p class="warning">{_text(each)}</p>' for each in self._report.warnings)
+        yield from self._overview()
+        yield from self._hottest()
+        for kind in self._report.kinds():
+            yield from self._totals(kind)
+        yield from self._files()
+        yield from self._sources()
+        yield "</body>\n</html>"
+
+    def _overview(self) -> Iterator[str]:
+        for kind in self._report.kinds():
+            yield f'<p>{_text(self._report.headline(kind))}</p><div class="bar">'
+            for outcome, barriers in self._report.outcomes(kind).items():
+                yield f'<span class="{outcome.word}" style="flex:{barriers}"></span>'
+            yield "</div>"
+        if self._report.stats:
+            yield "<dl>"
+            for label, fact in self._report.stats.facts():
+                yield f"<dt>{label}</dt><dd>{fact}</dd>"
+            yield "</dl>"
+
+    def _hottest(self) -> Iterator[str]:
+        sites = self._report.hottest(self._top)
+        if sites:
+            yield "<h2>Hottest kept barriers</h2>"
+            headings = ["Executed", "Share", "Where", "Why it stays"]
+            yield from _table(headings, map(self._hot_row, sites), {0, 1})
+
+    def _hot_row(self, site: Site) -> list[str]:
+        anchor = self._file_ids[site.source]
+        if site.source.has_line(site.line):
+            anchor += f"-{site.line}"
+        where = (f'<a href="#{anchor}">{_text(site.place)}</a> in {_text(site.name_functions())}'
+                 f"<code>{_text(site.source.line(site.line).strip())}</code>")
+        heat = _text(share(site.executed or 0, self._report.executed))
+        return [f"{site.executed:,}", heat, where, _explain(site)]
+
+    def _totals(self, kind: str) -> Iterator[str]:
+        totals = self._report.totals(kind)
+        whole = sum(total.barriers for total in totals)
+        headings = ["Outcome", "Rule", "Barriers", "Share"]
+        if self._report.executed:
+            headings.append("Executed")
+        rows = ([_badge(total.outcome, total.outcome.word), _text(total.rule),
+                 f"{total.barriers:,}", _text(share(total.barriers, whole)),
+                 "" if total.executed is None else f"{total.executed:,}"][:len(headings)]
+                for total in totals)
+        yield f"<h2>{_text(kind.capitalize())} barriers by rule</h2>"
+        yield from _table(headings, rows, {2, 3, 4})
+
+    def _files(self) -> Iterator[str]:
+        if len(self._listings) > 1:
+            yield "<h2>Files</h2>"
+            headings = ["File", *(outcome.value for outcome in Outcome)]
+            yield from _table(headings, map(self._file_row, self._listings), {1, 2, 3})
+
+    def _file_row(self, listing: Listing) -> list[str]:
+        counts = (sum(site.copies for site in listing.all_sites() if site.decision.outcome is each)
+                  for each in Outcome)
+        link = f'<a href="#{self._file_ids[listing.source]}">{_text(listing.source.name)}</a>'
+        return [link, *(f"{count:,}" for count in counts)]
+
+    def _sources(self) -> Iterator[str]:
+        yield "<h2>Source</h2>"
+        yield '<input type="checkbox" id="only-kept"><label for="only-kept">Kept only</label>'
+        for listing in self._listings:
+            yield f'<section id="{self._file_ids[listing.source]}">'
+            yield from self._listing(listing)
+            yield "</section>"
+
+    def _listing(self, listing: Listing) -> Iterator[str]:
+        size = len(listing.source.lines)
+        yield f"<h3>{_text(listing.source.name)}</h3>"
+        if listing.problem():
+            yield f'<p class="warning">{_text(listing.problem())}</p>'
+        for excerpt in listing.excerpts(size if size <= _WHOLE_FILE_LINES else _CONTEXT):
+            sites = [site for line in excerpt for site in listing.sites.get(line, [])]
+            rows = (row for line in excerpt for row in self._source_rows(listing, line))
+            yield from _excerpt(sites, list(rows))
+        if unplaced := listing.unplaced():
+            yield from _excerpt(unplaced, [_note(site, str(site.line or "?")) for site in unplaced])
+
+    def _source_rows(self, listing: Listing, line: int) -> Iterator[str]:
+        sites = listing.sites.get(line, [])
+        anchor = f' id="{self._file_ids[listing.source]}-{line}" class="site"' if sites else ""
+        yield f"<div{anchor}><i>{line}</i><code>{_text(listing.source.line(line))}</code></div>"
+        yield from (_note(site, f":{site.column}" if site.column else "") for site in sites)
+
+
+def _excerpt(sites: list[Site], rows: list[str]) -> Iterator[str]:
+    """The height lets the browser skip the layout of excerpts that are off the screen."""
+    quiet = "" if any(site.decision.outcome is Outcome.KEPT for site in sites) else " gone"
+    height = len(rows) * _ROW_HEIGHT_PX
+    yield f'<div class="excerpt{quiet}" style="contain-intrinsic-size:auto {height}px">'
+    yield from rows
+    yield "</div>"
+
+
+def _explain(site: Site) -> str:
+    decision = site.decision
+    return (f"{_badge(decision.outcome, site.label)} <b>{_text(decision.rule)}</b>: "
+            f"{_text(decision.reason)}")
+
+
+def _note(site: Site, gutter: str) -> str:
+    gone = "" if site.decision.outcome is Outcome.KEPT else " gone"
+    remarks = f" <small>{_text(', '.join(site.remarks()))}</small>" if site.remarks() else ""
+    return f'<div class="note{gone}"><i>{gutter}</i><span>{_explain(site)}{remarks}</span></div>'
