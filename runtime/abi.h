@@ -173,6 +173,8 @@ extern _Thread_local struct tri_frame *tri_rt_frames;
 /* Allocators: they return null when memory is exhausted, and may run finalizers. */
 void *tri_rt_refill(size_t run_index);
 void *tri_rt_new(struct tri_layout *layout, size_t elements);
+/* For one object that does not end in an array: it leaves no room for a pointer past the end. */
+void *tri_rt_new_one(struct tri_layout *layout);
 
 /* Slow paths of the marking barriers, called while TRI_MARKING_FLAG is set. */
 void tri_rt_shade(uintptr_t value);
