@@ -1,0 +1,73 @@
+/* A persistent map: an AVL tree that copies the path to each update, with its last 64 versions
+ * kept. SIZE is the number of updates. */
+#include "bench.h"
+
+enum { KEYS = 100000, VERSIONS = 64 };
+
+typedef struct Map {
+  const struct Map *left, *right;
+  uint32_t key, value;
+  int height;
+} Map;
+
+static int height(const Map *map) { return map ? map->height : 0; }
+
+static const Map *join(const Map *left, const Map *item, const Map *right) {
+  Map *map = GC_MALLOC(sizeof *map);
+  int taller = height(left) > height(right) ? height(left) : height(right);
+  *map = (Map){left, right, item->key, item->value, taller + 1};
+  return map;
+}
+
+static const Map *balance(const Map *left, const Map *item, const Map *right) {
+  if (left && left->height > height(right) + 1) {
+    const Map *inner = left->right;
+    if (!inner || height(left->left) >= inner->height)
+      return join(left->left, left, join(inner, item, right));
+    return join(join(left->left, left, inner->left), inner, join(inner->right, item, right));
+  }
+  if (right && right->height > height(left) + 1) {
+    const Map *inner = right->left;
+    if (!inner || height(right->right) >= inner->height)
+      return join(join(left, item, inner), right, right->right);
+    return join(join(left, item, inner->left), inner, join(inner->right, right, right->right));
+  }
+  return join(left, item, right);
+}
+
+static const Map *put(const Map *map, const Map *item) {
+  if (!map) return join(NULL, item, NULL);
+  if (item->key < map->key) return balance(put(map->left, item), map, map->right);
+  if (item->key > map->key) return balance(map->left, map, put(map->right, item));
+  return join(map->left, item, map->right);
+}
+
+static uint32_t get(const Map *map, uint32_t key) {
+  while (map && map->key != key) map = key < map->key ? map->left : map->right;
+  CHECK(map);
+  return map->value;
+}
+
+static uint64_t sum(const Map *map) {
+  return map ? sum(map->left) + map->value + sum(map->right) : 0;
+}
+
+int main(int argc, char **argv) {
+  GC_INIT();
+  long updates = size_argument(argc, argv, 450000);
+  struct {
+    const Map *map;
+    uint32_t key;
+  } *versions = GC_MALLOC(VERSIONS * sizeof *versions);
+  const Map *map = NULL;
+  uint64_t seed = 1;
+  for (long i = 0; i < updates; i++) {
+    long slot = i % VERSIONS;
+    if (i >= VERSIONS) CHECK(get(versions[slot].map, versions[slot].key) == i - VERSIONS);
+    Map item = {.key = random_below(&seed, KEYS), .value = (uint32_t)i};
+    versions[slot].map = map = put(map, &item);
+    versions[slot].key = item.key;
+  }
+  printf("height %d, values sum to %lu\n", height(map), sum(map));
+  return 0;
+}

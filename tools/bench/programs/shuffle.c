@@ -1,0 +1,44 @@
+/* Shuffles an array of SIZE pointers ten times, replacing the items as it goes: every card of a
+ * large old object is dirty all the time. */
+#include "bench.h"
+
+enum { PASSES = 10 };
+
+typedef struct Item {
+  struct Item *link;
+  long id;
+} Item;
+
+static Item *new_item(long id) {
+  Item *item = GC_MALLOC(sizeof *item);
+  *item = (Item){NULL, id};
+  return item;
+}
+
+static void shuffle(Item **items, long length, uint64_t *seed) {
+  for (long i = length - 1; i >= 0; i--) {
+    long other = random_below(seed, i + 1);
+    Item *chosen = items[other];
+    items[other] = items[i];
+    items[i] = chosen;
+    if (i % 2) continue;
+    items[i] = new_item(chosen->id);
+    if (MUST_FREE) GC_FREE(chosen);
+  }
+}
+
+int main(int argc, char **argv) {
+  GC_INIT();
+  long length = size_argument(argc, argv, 1000000), sum = 0;
+  Item **items = GC_MALLOC(length * sizeof(Item *));
+  for (long i = 0; i < length; i++) items[i] = new_item(i);
+  uint64_t seed = 1, digest = 0;
+  for (int pass = 0; pass < PASSES; pass++) shuffle(items, length, &seed);
+  for (long i = 0; i < length; i++) {
+    sum += items[i]->id;
+    digest = digest * 31 + items[i]->id;
+  }
+  CHECK(sum == length * (length - 1) / 2);
+  printf("digest %lu\n", digest);
+  return 0;
+}

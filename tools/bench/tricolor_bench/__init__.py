@@ -1,0 +1,1 @@
+"""Tricolor measured beside its peers."""
