@@ -1,84 +1,92 @@
 --- !Missed
 Pass:            inline
-Name:            Kept
+Name:            NoDefinition
 Function:        main
 ...
 --- !Passed
 Pass:            tricolor
-Name:            Removed
+Name:            fresh destination
 DebugLoc:        { File: list.txt, Line: 6, Column: 10 }
 Function:        push
 Args:
-  - Kind:            write
+  - Barrier:         write
+  - Outcome:         removed
   - Rule:            fresh destination
   - Reason:          the object is new
 ...
 --- !Passed
 Pass:            tricolor
-Name:            Removed
+Name:            fresh destination
 DebugLoc:        { File: list.txt, Line: 6, Column: 10 }
 Function:        main
 Args:
-  - Kind:            write
+  - Barrier:         write
+  - Outcome:         removed
   - Rule:            fresh destination
   - Reason:          the object is new
 ...
 --- !Passed
 Pass:            tricolor
-Name:            Removed
+Name:            root slot
 DebugLoc:        { File: list.txt, Line: 7, Column: 13 }
 Function:        push
 Args:
-  - Kind:            write
+  - Barrier:         write
+  - Outcome:         removed
   - Rule:            root slot
   - Reason:          the slot is a global
 ...
 --- !Missed
 Pass:            tricolor
-Name:            Kept
+Name:            parameter
 DebugLoc:        { File: list.txt, Line: 11, Column: 35 }
 Function:        join
 Args:
-  - Kind:            write
+  - Barrier:         write
+  - Outcome:         kept
   - Rule:            parameter
   - Reason:          the object may be black
 ...
 --- !Passed
 Pass:            tricolor
-Name:            Merged
+Name:            neighbour
 DebugLoc:        { File: list.txt, Line: 12, Column: 10 }
 Function:        join
 Args:
-  - Kind:            write
+  - Barrier:         write
+  - Outcome:         merged
   - Rule:            neighbour
   - Reason:          one mark serves both
 ...
 --- !Missed
 Pass:            tricolor
-Name:            Kept
+Name:            parameter
 DebugLoc:        { File: list.txt, Line: 15, Column: 37 }
 Function:        turn
 Args:
-  - Kind:            write
+  - Barrier:         write
+  - Outcome:         kept
   - Rule:            parameter
   - Reason:          the object may be black
 ...
 --- !Missed
 Pass:            tricolor
-Name:            Kept
+Name:            heap slot
 DebugLoc:        { File: list.txt, Line: 15, Column: 42 }
 Function:        turn
 Args:
-  - Kind:            read
+  - Barrier:         read
+  - Outcome:         kept
   - Rule:            heap slot
   - Reason:          the target may have moved
 ...
 --- !Missed
 Pass:            tricolor
-Name:            Kept
+Name:            loaded
 Function:        generated
 Args:
-  - Kind:            write
+  - Barrier:         write
+  - Outcome:         kept
   - Rule:            loaded
   - Reason:          the object may be black
 ...

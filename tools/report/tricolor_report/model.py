@@ -32,7 +32,7 @@ class Site:
     @property
     def label(self) -> str:
         read = " read" if self.decision.kind == "read" else ""
-        return f"{self.decision.outcome.word}{read}"
+        return f"{self.decision.outcome.value}{read}"
 
     def name_functions(self) -> str:
         first, *others = self.functions
@@ -154,7 +154,7 @@ class Report:
     def headline(self, kind: str) -> str:
         outcomes = self.outcomes(kind)
         whole = sum(outcomes.values())
-        parts = (f"{n:,} {outcome.word} ({share(n, whole)})" for outcome, n in outcomes.items())
+        parts = (f"{n:,} {outcome.value} ({share(n, whole)})" for outcome, n in outcomes.items())
         return f"{counted(whole, kind + ' barrier')}: {', '.join(parts)}"
 
     def hottest(self, limit: int) -> list[Site]:

@@ -30,7 +30,7 @@ def _text(text: str) -> str:
 
 
 def _badge(outcome: Outcome, label: str) -> str:
-    return f'<span class="badge {outcome.word}">{_text(label)}</span>'
+    return f'<span class="badge {outcome.value}">{_text(label)}</span>'
 
 
 def _table(headings: list[str], rows: Iterable[list[str]], numeric: set[int]) -> Iterator[str]:
@@ -65,7 +65,7 @@ class Page:
         for kind in self._report.kinds():
             yield f'<p>{_text(self._report.headline(kind))}</p><div class="bar">'
             for outcome, barriers in self._report.outcomes(kind).items():
-                yield f'<span class="{outcome.word}" style="flex:{barriers}"></span>'
+                yield f'<span class="{outcome.value}" style="flex:{barriers}"></span>'
             yield "</div>"
         if self._report.stats:
             yield "<dl>"
@@ -95,7 +95,7 @@ class Page:
         headings = ["Outcome", "Rule", "Barriers", "Share"]
         if self._report.executed:
             headings.append("Executed")
-        rows = ([_badge(total.outcome, total.outcome.word), _text(total.rule),
+        rows = ([_badge(total.outcome, total.outcome.value), _text(total.rule),
                  f"{total.barriers:,}", _text(share(total.barriers, whole)),
                  "" if total.executed is None else f"{total.executed:,}"][:len(headings)]
                 for total in totals)
@@ -105,7 +105,7 @@ class Page:
     def _files(self) -> Iterator[str]:
         if len(self._listings) > 1:
             yield "<h2>Files</h2>"
-            headings = ["File", *(outcome.value for outcome in Outcome)]
+            headings = ["File", *(outcome.value.capitalize() for outcome in Outcome)]
             yield from _table(headings, map(self._file_row, self._listings), {1, 2, 3})
 
     def _file_row(self, listing: Listing) -> list[str]:

@@ -19,19 +19,14 @@ _RECORD_NAMES = "*.opt*.yaml"  # X.opt.yaml from a compile, X.opt.ld.yaml and it
 _BITSTREAM_MAGIC = b"RMRK"
 _DOCUMENT_START = re.compile(r"^--- !", re.MULTILINE)
 _OUR_PASS = re.compile(r"^Pass: +['\"]?tricolor['\"]? *$", re.MULTILINE)
+_DECISION_FIELDS = ("Barrier", "Outcome", "Rule", "Reason")
 _DOCUMENT_END = re.compile(r"\n\.\.\.\s*\Z")
 
 
 class Outcome(Enum):
-    """The values are the remarks' names."""
-
-    KEPT = "Kept"
-    MERGED = "Merged"
-    REMOVED = "Removed"
-
-    @property
-    def word(self) -> str:
-        return self.name.lower()
+    KEPT = "kept"
+    MERGED = "merged"
+    REMOVED = "removed"
 
 
 @dataclass(frozen=True)
@@ -83,8 +78,7 @@ def read_remarks(record: Path) -> Iterator[Remark]:
         except ValueError as error:
             line = text.count("\n", 0, start) + 1
             raise InputError(f"{record}:{line}: malformed remark: {error}") from error
-        if remark:
-            yield remark
+        yield remark
 
 
 def _record_text(record: Path) -> str:
@@ -102,20 +96,14 @@ def _record_text(record: Path) -> str:
     return text
 
 
-def _parse(record: Path, document: str) -> Remark | None:
+def _parse(record: Path, document: str) -> Remark:
     try:
         fields = yaml.load(document, Loader=_LOADER)
     except yaml.YAMLError as error:
         raise ValueError(getattr(error, "problem", None) or "it is not YAML") from error
-    try:
-        outcome = Outcome(_string(fields, "Name"))
-    except ValueError:
-        if "Name" not in fields:
-            raise
-        return None  # about something other than one barrier
     arguments = _arguments(fields)
-    kind, rule, reason = (_string(arguments, key) for key in ("Kind", "Rule", "Reason"))
-    decision = Decision(outcome, kind, rule, reason)
+    kind, outcome, rule, reason = (_string(arguments, key) for key in _DECISION_FIELDS)
+    decision = Decision(Outcome(outcome), kind, rule, reason)
     return Remark(record, _string(fields, "Function"), _position(fields), decision)
 
 

@@ -49,7 +49,7 @@ class Terminal:
         widest = max(len(visible(total.rule)) for total in totals)
         yield self._paint(_BOLD, visible(self._report.headline(kind)))
         for total in totals:
-            outcome = self._paint(_COLOURS[total.outcome], f"{total.outcome.word:<8}")
+            outcome = self._paint(_COLOURS[total.outcome], f"{total.outcome.value:<8}")
             ran = "" if total.executed is None else f"  ran {counted(total.executed, 'time')}"
             yield (f"  {outcome} {visible(total.rule):<{widest}} {total.barriers:>7,} "
                    f"{share(total.barriers, whole):>4}{ran}")
@@ -131,8 +131,8 @@ def _verdict(sites: list[Site]) -> str:
     part = f" {alike} of {copies}" if alike < copies else ""
     if site.executed:
         ran = sum(each.executed or 0 for each in sites)
-        return f"{outcome.word}{part}, ran {counted(ran, 'time')}"
-    return visible(f"{outcome.word}{part}: {site.decision.rule}")
+        return f"{outcome.value}{part}, ran {counted(ran, 'time')}"
+    return visible(f"{outcome.value}{part}: {site.decision.rule}")
 
 
 def _choose_rows(rows: list[list[Site]]) -> list[list[Site]]:
