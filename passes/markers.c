@@ -1,0 +1,32 @@
+/* Turns C's annotations into the function attributes that a front end would set directly. */
+#include <string.h>
+
+#include "pass.h"
+#include "stages.h"
+
+static const char *attribute_for(LLVMValueRef annotation) {
+  LLVMValueRef text = LLVMIsAGlobalVariable(annotation) ? LLVMGetInitializer(annotation) : NULL;
+  if (!text || !LLVMIsAConstantDataArray(text) || !LLVMIsConstantString(text)) return NULL;
+  size_t size = 0;
+  const char *name = LLVMGetAsString(text, &size);
+  if (!strncmp(name, "tricolor.allocator", size)) return ATTRIBUTE_ALLOCATOR;
+  if (!strncmp(name, "tricolor.no_barriers", size)) return ATTRIBUTE_NO_BARRIERS;
+  return NULL;
+}
+
+void read_markers(struct pass *pass) {
+  LLVMValueRef global = LLVMGetNamedGlobal(pass->module, "llvm.global.annotations");
+  LLVMValueRef entries = global ? LLVMGetInitializer(global) : NULL;
+  for (int i = 0; entries && i < LLVMGetNumOperands(entries); i++) {
+    LLVMValueRef entry = LLVMGetOperand(entries, (unsigned)i);
+    if (LLVMGetNumOperands(entry) < 2) continue;
+    LLVMValueRef function = LLVMIsAFunction(LLVMGetOperand(entry, 0));
+    const char *attribute = attribute_for(LLVMGetOperand(entry, 1));
+    if (function && attribute) ir_set_string_attribute(pass, function, attribute);
+  }
+}
+
+bool is_opted_out(struct pass *pass, LLVMValueRef instruction) {
+  return LLVMGetMetadata(instruction, pass->no_barrier_kind) ||
+         ir_has_string_attribute(ir_function_of(instruction), ATTRIBUTE_NO_BARRIERS);
+}

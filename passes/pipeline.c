@@ -1,0 +1,96 @@
+/* The order of the stages, and how options travel from the early step to the last. */
+#include "pipeline.h"
+
+#include <string.h>
+
+#include "pass.h"
+#include "stages.h"
+
+#define RECORDED_OPTIONS "tricolor.options"
+
+enum group { BY_NAME = 0, EARLY = 1, LAST = 2 };
+
+static const struct stage {
+  const char *name;
+  enum group group;
+  void (*run)(struct pass *pass);
+} stages[] = {
+    {"markers", EARLY, read_markers},
+};
+enum { STAGES = sizeof stages / sizeof *stages };
+
+static unsigned groups_named(const char *name) {
+  if (!strcmp(name, "early")) return EARLY;
+  if (!strcmp(name, "last")) return LAST;
+  return strcmp(name, "all") ? BY_NAME : EARLY | LAST;
+}
+
+bool pipeline_has_stage(const char *stage) {
+  for (size_t i = 0; i < STAGES; i++)
+    if (!strcmp(stages[i].name, stage)) return true;
+  return groups_named(stage) != BY_NAME;
+}
+
+bool pipeline_has_recorded_options(LLVMModuleRef module) {
+  return LLVMGetNamedMetadataNumOperands(module, RECORDED_OPTIONS) > 0;
+}
+
+static bool parse(struct pass *pass, struct options *options, const char *text) {
+  char error[OPTIONS_ERROR_SIZE];
+  if (!options_parse(options, text, error)) pass_error(pass, NULL, "%s", error);
+  return !pass->failed;
+}
+
+/* Linking modules concatenates their records. If none were given, the first sets the options. */
+static void adopt_record(struct pass *pass, const char *record, const char **chosen) {
+  struct options recorded;
+  if (!parse(pass, &recorded, record)) return;
+  if (!*chosen) {
+    *chosen = record;
+    pass->options = recorded;
+  } else if (!options_agree(&pass->options, &recorded)) {
+    pass_error(pass, NULL, "code built with options '%s' cannot be mixed with options '%s'", record,
+               *chosen);
+  }
+}
+
+static void choose_options(struct pass *pass, const char *text) {
+  if (!parse(pass, &pass->options, text ? text : "")) return;
+  unsigned count = LLVMGetNamedMetadataNumOperands(pass->module, RECORDED_OPTIONS);
+  LLVMValueRef *records = (LLVMValueRef *)allocate_zeroed(count, sizeof *records);
+  LLVMGetNamedMetadataOperands(pass->module, RECORDED_OPTIONS, records);
+  for (unsigned i = 0; i < count && !pass->failed; i++) {
+    const char *record = ir_node_string(records[i], 0);
+    adopt_record(pass, record ? record : "", &text);
+  }
+  free((void *)records);
+}
+
+static void record_options(struct pass *pass, const char *text) {
+  if (!pipeline_has_recorded_options(pass->module))
+    LLVMAddNamedMetadataOperand(pass->module, RECORDED_OPTIONS, ir_string_node(pass, text));
+}
+
+static void run_stages(struct pass *pass, const char *name) {
+  unsigned groups = groups_named(name);
+  for (const struct stage *stage = stages; stage < stages + STAGES && !pass->failed; stage++)
+    if ((stage->group & groups) || !strcmp(stage->name, name)) stage->run(pass);
+  sites_finish(pass);
+  if (!(groups & LAST) || pass->failed) return;
+  EACH_FUNCTION(function, pass) ir_set_string_attribute(pass, function, ATTRIBUTE_DONE);
+}
+
+bool pipeline_run(LLVMModuleRef module, const char *stage, const char *options, char **errors) {
+  struct pass pass;
+  pass_begin(&pass, module, errors);
+  if (pipeline_has_stage(stage))
+    choose_options(&pass, options);
+  else
+    pass_error(&pass, NULL, "unknown stage '%s'", stage);
+  if (!pass.failed) {
+    if (groups_named(stage) != BY_NAME) record_options(&pass, options ? options : "");
+    run_stages(&pass, stage);
+  }
+  pass_end(&pass);
+  return !pass.failed;
+}

@@ -1,0 +1,93 @@
+/* Registers the pass with opt, clang and the linker. */
+#include <llvm/IR/Module.h>
+#include <llvm/Passes/PassBuilder.h>
+#include <llvm/Support/CommandLine.h>
+#if LLVM_VERSION_MAJOR >= 22
+#include <llvm/Plugins/PassPlugin.h>
+#else
+#include <llvm/Passes/PassPlugin.h>
+#endif
+
+#include "pipeline.h"
+
+using namespace llvm;
+
+namespace {
+
+cl::list<std::string> flags("tricolor-options", cl::value_desc("NAME=VALUE;..."),
+                            cl::desc("Options of the Tricolor barrier pass"));
+
+/* In a standard pipeline the source is taken to be plain C, unless the module says otherwise. */
+std::optional<std::string> options_from_flags(Module &module) {
+  if (flags.empty() && pipeline_has_recorded_options(wrap(&module))) return std::nullopt;
+  std::string options = "refs=plain";
+  for (const std::string &flag : flags) options += ";" + flag;
+  return options;
+}
+
+struct Tricolor : PassInfoMixin<Tricolor> {
+  using Body = std::function<void(Module &)>;
+  Body body;
+
+  explicit Tricolor(Body body) : body(std::move(body)) {}
+  static bool isRequired() { return true; }
+  static StringRef name() { return "tricolor"; }
+  PreservedAnalyses run(Module &module, ModuleAnalysisManager & /*unused*/) const {
+    body(module);
+    return PreservedAnalyses::none();
+  }
+};
+
+bool run(Module &module, const std::string &stage, const std::optional<std::string> &options) {
+  return pipeline_run(wrap(&module), stage.c_str(), options ? options->c_str() : nullptr, nullptr);
+}
+
+/* Accepts tricolor and tricolor-STAGE, each with or without <OPTIONS>. */
+bool parse_pass(StringRef text, ModulePassManager &passes,
+                ArrayRef<PassBuilder::PipelineElement> /*unused*/) {
+  auto [name, parameters] = text.split('<');
+  std::string stage = "all";
+  if (name.consume_front("tricolor-"))
+    stage = name.str();
+  else if (name != "tricolor")
+    return false;
+  std::optional<std::string> options;
+  if (parameters.consume_back(">")) options = parameters.str();
+  if (!pipeline_has_stage(stage.c_str()) || (!options && text.contains('<'))) return false;
+  passes.addPass(Tricolor([=](Module &module) { run(module, stage, options); }));
+  return true;
+}
+
+/* LLVM 19 does not tell the last callback its LTO phase. A pipeline that also ran the first
+ * callback is a compile, not a link; and clang sets this flag on a module that it is preparing for
+ * LTO. At -O0 there is nothing to wait for, and a ThinLTO link would call no plugin. */
+void add_last_step(ModulePassManager &passes, bool may_defer, std::shared_ptr<bool> failed) {
+  passes.addPass(Tricolor([=](Module &module) {
+    if (*failed || (may_defer && module.getModuleFlag("EnableSplitLTOUnit"))) return;
+    if (pipeline_has_recorded_options(wrap(&module))) run(module, "last", std::nullopt);
+  }));
+}
+
+void register_callbacks(PassBuilder &builder) {
+  auto compiling = std::make_shared<bool>(false);
+  auto failed = std::make_shared<bool>(false);
+  builder.registerPipelineParsingCallback(parse_pass);
+  builder.registerPipelineStartEPCallback([=](ModulePassManager &passes, OptimizationLevel) {
+    *compiling = true;
+    passes.addPass(Tricolor(
+        [=](Module &module) { *failed = !run(module, "early", options_from_flags(module)); }));
+  });
+  builder.registerOptimizerLastEPCallback(
+      [=](ModulePassManager &passes, OptimizationLevel level, auto... /*phase*/) {
+        add_last_step(passes, std::exchange(*compiling, false) && level != OptimizationLevel::O0,
+                      failed);
+      });
+  builder.registerFullLinkTimeOptimizationLastEPCallback(
+      [=](ModulePassManager &passes, OptimizationLevel) { add_last_step(passes, false, failed); });
+}
+
+} // namespace
+
+extern "C" __attribute__((visibility("default"))) PassPluginLibraryInfo llvmGetPassPluginInfo() {
+  return {LLVM_PLUGIN_API_VERSION, "tricolor", LLVM_VERSION_STRING, register_callbacks};
+}
