@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(Tricolor VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "An LLVM pass that inserts GC barriers, and the collector they serve")
 
@@ -12,6 +12,7 @@ if(NOT TRICOLOR_RUNTIME_ONLY)
   enable_language(CXX)
   include(tools/cmake/Pass.cmake)
   include(tools/cmake/Tools.cmake)
+  include(tools/cmake/Package.cmake)
   if(top_level)
     include(tools/cmake/Testing.cmake)
   endif()

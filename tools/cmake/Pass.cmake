@@ -42,9 +42,6 @@ target_compile_options(tricolor-llvm INTERFACE
 
 file(GLOB pass_sources CONFIGURE_DEPENDS passes/*.c passes/*.cpp)
 list(FILTER pass_sources EXCLUDE REGEX "/(plugin\\.cpp|library\\.c)$")
-if(NOT EXISTS "${PROJECT_SOURCE_DIR}/passes/plugin.cpp")
-  return()
-endif()
 add_library(tricolor-pass-objects OBJECT ${pass_sources})
 target_link_libraries(tricolor-pass-objects PRIVATE tricolor-llvm)
 

@@ -1,0 +1,42 @@
+# How other builds find Tricolor: FetchContent, find_package, pkg-config and a Debian package.
+
+set_property(GLOBAL PROPERTY TRICOLOR_PREFIX "${PROJECT_BINARY_DIR}")
+include("${CMAKE_CURRENT_LIST_DIR}/Instrument.cmake")
+
+include(CMakePackageConfigHelpers)
+set(generated "${PROJECT_BINARY_DIR}/generated")
+write_basic_package_version_file("${generated}/TricolorConfigVersion.cmake"
+                                 COMPATIBILITY SameMajorVersion)
+tricolor_place_file("${generated}/TricolorConfigVersion.cmake"
+                    lib/cmake/Tricolor/TricolorConfigVersion.cmake)
+foreach(file IN ITEMS TricolorConfig.cmake Instrument.cmake)
+  tricolor_place_file("${CMAKE_CURRENT_LIST_DIR}/${file}" "lib/cmake/Tricolor/${file}")
+endforeach()
+
+configure_file("${CMAKE_CURRENT_LIST_DIR}/tricolor.pc.in" "${generated}/tricolor.pc" @ONLY)
+tricolor_place_file("${generated}/tricolor.pc" lib/pkgconfig/tricolor.pc)
+# Kept off the default path, so that only a build that asks for it loses sight of Boehm's.
+tricolor_place_file("${CMAKE_CURRENT_LIST_DIR}/bdw-gc.pc" lib/tricolor/pkgconfig/bdw-gc.pc)
+
+tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/cc/tricolor-cc.1" share/man/man1/tricolor-cc.1)
+
+if(NOT top_level)
+  return()
+endif()
+install(DIRECTORY docs/ DESTINATION share/doc/tricolor OPTIONAL)
+
+# The dependencies are written out because dpkg-shlibdeps sees neither the clang that the driver
+# runs nor the LLVM that the plugin takes from its host.
+execute_process(COMMAND getconf GNU_LIBC_VERSION OUTPUT_VARIABLE glibc ERROR_QUIET)
+string(REGEX MATCH "[0-9.]+" glibc "${glibc}")
+set(llvm ${LLVM_VERSION_MAJOR})
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "clang-${llvm}, lld-${llvm}, libllvm${llvm}, libc6 (>= ${glibc}), \
+libc6-dev, libgcc-s1, libstdc++6, python3, python3-yaml")
+set(CPACK_DEBIAN_PACKAGE_SECTION devel)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME tricolor)
+set(CPACK_PACKAGE_CONTACT "The Tricolor developers")
+set(CPACK_PACKAGE_DESCRIPTION "tricolor-cc compiles C for a generational, concurrent collector.")
+set(CPACK_STRIP_FILES ON)
+include(CPack)
