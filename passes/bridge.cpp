@@ -208,6 +208,15 @@ loop *flow_loop(flow *flow, LLVMBasicBlockRef block) {
   return wrap(flow->loops().getLoopFor(unwrap(block)));
 }
 
+loop *flow_stepping_loop(flow *flow, LLVMValueRef pointer) {
+  if (flow->loops().empty()) return nullptr;
+  const SCEV *whole = flow->evolution().getSCEV(unwrap(pointer));
+  for (const SCEV *term : isa<SCEVAddExpr>(whole) ? whole->operands() : ArrayRef(whole))
+    if (auto *steps = dyn_cast<SCEVAddRecExpr>(term))
+      return wrap(const_cast<Loop *>(steps->getLoop()));
+  return nullptr;
+}
+
 loop *loop_parent(loop *loop) { return wrap(unwrap(loop)->getParentLoop()); }
 LLVMBasicBlockRef loop_header(loop *loop) { return wrap(unwrap(loop)->getHeader()); }
 LLVMBasicBlockRef loop_predecessor(loop *loop) { return wrap(unwrap(loop)->getLoopPredecessor()); }

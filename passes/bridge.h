@@ -67,6 +67,8 @@ double flow_frequency(struct flow *flow, LLVMBasicBlockRef block);
 
 /* The innermost natural loop around the block, or null. */
 struct loop *flow_loop(struct flow *flow, LLVMBasicBlockRef block);
+/* The loop with which a pointer, or one term of it, steps evenly; or null. */
+struct loop *flow_stepping_loop(struct flow *flow, LLVMValueRef pointer);
 struct loop *loop_parent(struct loop *loop);
 LLVMBasicBlockRef loop_header(struct loop *loop);
 /* The one block outside the loop that branches into it, or null. It may branch elsewhere too. */

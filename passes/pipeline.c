@@ -16,6 +16,13 @@ static const struct stage {
   void (*run)(struct pass *pass);
 } stages[] = {
     {"markers", EARLY, read_markers},
+    {"header", EARLY | LAST, check_header},
+    {"layouts", EARLY | LAST, read_layouts},
+    {"allocators", EARLY, expose_allocators},
+    {"bases", LAST, keep_bases},
+    {"inline-allocation", LAST, inline_allocations},
+    {"redirect", LAST, redirect_libc},
+    {"attach", LAST, attach_module},
 };
 enum { STAGES = sizeof stages / sizeof *stages };
 

@@ -6,4 +6,12 @@ struct pass;
 
 void read_markers(struct pass *pass);
 
+void check_header(struct pass *pass);
+void read_layouts(struct pass *pass);
+void expose_allocators(struct pass *pass);
+void keep_bases(struct pass *pass);
+void inline_allocations(struct pass *pass);
+void redirect_libc(struct pass *pass);
+void attach_module(struct pass *pass);
+
 #endif
