@@ -62,7 +62,8 @@ enum { TRI_ATTACH_PRIORITY = 1 };
 #define TRI_MARKING_FLAG 0x6ffd0000u
 /* One byte, non-zero while any slot may hold an old address. Test it after loading the slot. */
 #define TRI_RELOCATING_FLAG 0x6ffd0001u
-/* Byte (uint32_t)reference >> TRI_BLOCK_SHIFT is non-zero if the reference may be an old address. */
+/* Byte (uint32_t)reference >> TRI_BLOCK_SHIFT is non-zero if the reference may be an old address.
+ */
 #define TRI_FROM_SPACE_TABLE 0x6ffe0000u
 /* Byte (uint32_t)address >> card_shift is the address's card. */
 #define TRI_CARD_TABLE 0x70000000u
@@ -144,7 +145,7 @@ enum tri_claim {
   X(__isoc23_strtoull) X(__isoc23_strtoimax) X(__isoc23_strtoumax) X(strtok_r) X(strsep)
 #define TRI_WRAPPED_PROCESS(X) \
   X(pthread_create) X(pthread_join) X(pthread_detach) X(pthread_exit) X(pthread_setspecific) \
-  X(thrd_create) X(thrd_join) X(thrd_detach) X(tss_set) X(swapcontext) X(dlopen) X(dlclose) \
+  X(thrd_create) X(thrd_join) X(thrd_detach) X(tss_set) X(swapcontext) \
   X(sigaction) X(signal) X(__sysv_signal) X(sigprocmask) X(pthread_sigmask) X(sigsuspend) \
   X(sigwait) X(sigwaitinfo) X(sigtimedwait) X(pause) X(sleep) X(usleep) X(nanosleep) \
   X(clock_nanosleep) X(thrd_sleep) X(poll) X(__poll_chk) X(ppoll) X(select) X(pselect) \
@@ -156,7 +157,8 @@ enum tri_claim {
 
 /* ---- Precise roots. A frame that is inside a call links a record from tri_rt_frames, and unlinks
  * it when the call returns. [low, high) of the stack is then skipped, but for the `size` bytes that
- * follow the record. Registers that the frame saved for its callers must lie outside [low, high). */
+ * follow the record. Registers that the frame saved for its callers must lie outside [low, high).
+ */
 
 struct tri_frame {
   struct tri_frame *caller;

@@ -28,7 +28,7 @@ tri_ref(void) tri_alloc_leaf(size_t size) __attribute__((alloc_size(1)));
 #define tri_new_array(T, n)                                                                        \
   (__extension__({                                                                                 \
     static __typeof__(T) tri_witness;                                                              \
-    (tri_ref(T)) tri_new_from_witness(&tri_witness, (n));                                          \
+    (tri_ref(T))tri_new_from_witness(&tri_witness, (n));                                           \
   }))
 #define tri_new(T) tri_new_array(T, 1)
 /* Not a function: the pass reads the layout from the type of `witness`, and replaces the call. */

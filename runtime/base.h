@@ -1,0 +1,81 @@
+/* What every file of the runtime uses: attributes, atomics and growable arrays. */
+#ifndef TRICOLOR_BASE_H
+#define TRICOLOR_BASE_H
+
+#include "abi.h"
+
+#include <stdbool.h>
+
+#define TRICOLOR_NO_PASS
+#include "include/tricolor.h"
+
+#define EXPORT __attribute__((visibility("default")))
+#define INLINE static inline __attribute__((always_inline))
+#define NOINLINE __attribute__((noinline))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define LENGTH(array) (sizeof(array) / sizeof *(array))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define KIB ((size_t)1 << 10)
+#define MIB ((size_t)1 << 20)
+#define GIB ((size_t)1 << 30)
+#define WORD sizeof(uintptr_t)
+
+/* Many shared words are the program's own, so they cannot be declared _Atomic. */
+#define LOAD(place, order) __atomic_load_n(place, __ATOMIC_##order)
+#define STORE(place, value, order) __atomic_store_n(place, value, __ATOMIC_##order)
+#define FETCH_ADD(place, value, order) __atomic_fetch_add(place, value, __ATOMIC_##order)
+#define FETCH_OR(place, value, order) __atomic_fetch_or(place, value, __ATOMIC_##order)
+#define CAS(place, expected, value, order)                                                         \
+  __atomic_compare_exchange_n(place, expected, value, false, __ATOMIC_##order, __ATOMIC_ACQUIRE)
+#define FENCE(order) __atomic_thread_fence(__ATOMIC_##order)
+#define COMPILER_FENCE() __atomic_signal_fence(__ATOMIC_SEQ_CST)
+
+/* Keeps a value where a pause will see it, up to this point. */
+#define HOLD(value) __asm__ volatile("" : : "r"(value) : "memory")
+
+INLINE uintptr_t align_down(uintptr_t value, size_t unit) { return value & ~(unit - 1); }
+INLINE uintptr_t align_up(uintptr_t value, size_t unit) {
+  return align_down(value + unit - 1, unit);
+}
+INLINE uintptr_t load_word(uintptr_t slot) { return LOAD((uintptr_t *)slot, RELAXED); }
+
+/* The addresses [start, end). */
+struct span {
+  uintptr_t start, end;
+};
+INLINE bool contains(struct span span, uintptr_t address) {
+  return address >= span.start && address < span.end;
+}
+typedef void span_visitor(uintptr_t start, uintptr_t end);
+
+/* A growable array in memory of its own. A pause cannot call malloc, whose lock a stopped thread
+ * may hold, and the addresses kept here must not be seen as roots. */
+struct vector {
+  char *data;
+  size_t size, capacity; /* in bytes */
+};
+
+/* The second aborts if there is no memory. */
+bool tri_vector_try_reserve(struct vector *vector, size_t capacity);
+void tri_vector_reserve(struct vector *vector, size_t capacity);
+void tri_vector_free(struct vector *vector);
+
+INLINE void *vector_extend(struct vector *vector, size_t size) {
+  if (UNLIKELY(vector->size + size > vector->capacity))
+    tri_vector_reserve(vector, vector->size + size);
+  vector->size += size;
+  return vector->data + vector->size - size;
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses): T is a type
+#define ITEMS(T, vector) ((T *)(void *)(vector)->data)
+#define COUNT(T, vector) ((vector)->size / sizeof(T))
+#define PUSH(T, vector, ...) (*(T *)vector_extend(vector, sizeof(T)) = (T){__VA_ARGS__})
+#define POP(T, vector) (*(T *)(void *)((vector)->data + ((vector)->size -= sizeof(T))))
+#define FOR_EACH(T, item, vector)                                                                  \
+  for (T *item = ITEMS(T, vector); item && item < ITEMS(T, vector) + COUNT(T, vector); item++)
+// NOLINTEND(bugprone-macro-parentheses)
+
+#endif

@@ -1,0 +1,109 @@
+#include "count.h"
+
+#include "held.h"
+#include "mark.h"
+#include "stats.h"
+#include "sweep.h"
+#include "thread.h"
+
+static bool distrusted;
+static struct vector doomed; /* of struct cell */
+
+void tri_count_distrust(void) { STORE(&distrusted, true, RELAXED); }
+
+/* Relaxed: counts are read only in pauses. */
+static void adjust(struct cell cell, int change) {
+  if (!has_layout(cell.block)) return;
+  uint32_t before = FETCH_ADD(&tri_heap.cell_words[cell.bit], (uint32_t)change, RELAXED);
+  if (before + (uint32_t)change == 0) STORE(&cell.block->flagged, 1, RELAXED);
+}
+
+static void adjust_target(uintptr_t word, int change) {
+  struct cell cell;
+  if (find_cell(word, &cell))
+    adjust(cell, change);
+  else if (change > 0 && word - tri_heap.base < tri_heap.span)
+    tri_count_distrust(); /* junk, which may name an object by the time that it is counted down */
+}
+
+void tri_rt_count(const void *slot, uintptr_t old, uintptr_t value) {
+  if (old == value) return;
+  postpone_pauses();
+  if (is_reference_slot((uintptr_t)slot)) {
+    adjust_target(value, 1);
+    adjust_target(old, -1);
+  }
+  allow_pauses();
+}
+
+void tri_count_span(uintptr_t start, uintptr_t end, int change) {
+  struct cell cell;
+  if (!find_cell(start, &cell) || cell.block->contents != CONTENTS_TYPED) return;
+  for (uintptr_t slot = align_down(start, WORD); slot < end; slot += WORD)
+    if (word_kind(cell, slot) == TRI_WORD_REFERENCE) adjust_target(load_word(slot), change);
+}
+
+void tri_count_renew(void) {
+  tri_os_release((uintptr_t)tri_heap.pins, align_up(block_count() * MAX_CELLS / 8, 64 * KIB));
+}
+
+static void doom_if_unreferenced(struct cell cell) {
+  if (tri_heap.cell_words[cell.bit] || test_bit(tri_heap.pins, cell.bit)) return;
+  put_bit(tri_heap.marks, cell.bit, false);
+  *(struct cell *)vector_extend(&doomed, sizeof cell) = cell;
+}
+
+/* Clears a dead cell's references, so that they are counted down only once. */
+static void strip(struct cell cell, bool recursively) {
+  struct cell target;
+  if (cell.block->contents != CONTENTS_TYPED) return;
+  for (uintptr_t slot = cell.start; slot < cell.start + cell.size; slot += WORD) {
+    uintptr_t word = load_word(slot);
+    if (!word || word_kind(cell, slot) != TRI_WORD_REFERENCE || !find_cell(word, &target)) continue;
+    *(uintptr_t *)slot = 0;
+    if (!has_layout(target.block) || !is_marked(target)) continue;
+    adjust(target, -1);
+    if (recursively) doom_if_unreferenced(target);
+  }
+}
+
+static void strip_unmarked(size_t index) {
+  struct block *block = &tri_heap.blocks[index];
+  if (!has_layout(block)) return;
+  block->flagged = 1; /* a survivor that only a root names has never been counted */
+  for (size_t number = 0; number < block->cells; number++) {
+    struct cell cell = cell_at(index, number);
+    if (is_marked(cell)) continue;
+    strip(cell, false);
+    tri_heap.cell_words[cell.bit] = 0;
+  }
+}
+
+static void doom_zeros(size_t index) {
+  struct block *block = &tri_heap.blocks[index];
+  if (!block->flagged) return;
+  block->flagged = 0;
+  const uint64_t *marks = bitmap_of(tri_heap.marks, index);
+  for (size_t n = 0; (n = next_bit(marks, n, block->cells, true)) < block->cells; n++)
+    doom_if_unreferenced(cell_at(index, n));
+}
+
+static void count_root(struct cell cell) { adjust(cell, 1); }
+static void uncount_root(struct cell cell) { adjust(cell, -1); }
+
+void tri_count_reclaim(bool major) {
+  tri_sweep_visit_candidates(major, strip_unmarked);
+  if (major || LOAD(&distrusted, RELAXED)) return;
+  size_t freed = 0;
+  tri_held_visit(count_root);
+  tri_sweep_visit_candidates(true, doom_zeros);
+  while (doomed.size) {
+    struct cell cell = POP(struct cell, &doomed);
+    strip(cell, true);
+    freed += cell.size;
+    if (cell.block->state == BLOCK_FULL) tri_sweep_retire(block_of(cell.start));
+  }
+  tri_held_visit(uncount_root);
+  tri_mark_add_bytes(-freed);
+  add_stat(&tri_stats.bytes_freed_by_count, freed);
+}

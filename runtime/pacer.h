@@ -1,0 +1,33 @@
+/* Policy: when a cycle starts, of which kind, how long its pauses are, and how fast the program may
+ * allocate while it runs. Nothing here affects soundness. */
+#ifndef TRICOLOR_PACER_H
+#define TRICOLOR_PACER_H
+
+#include "pause.h"
+
+/* How long one pause or assist marks for. */
+#define SLICE_TIME (400 * MICROSECOND)
+
+/* These need the heap locked. */
+void tri_pacer_allocated(size_t size);
+void tri_pacer_begin(bool major);
+void tri_pacer_end(bool major);
+/* Bytes allocated since the last cycle ended. */
+size_t tri_pacer_young(void);
+size_t tri_pacer_idle_allowed(void);
+
+/* These need the cycle lock. */
+struct pause tri_pacer_first_pause(void);
+struct pause tri_pacer_next_pause(void);
+bool tri_pacer_needs_major(void);
+void tri_pacer_demand_major(void);
+
+/* Any thread may ask these. `size` is about to be allocated. */
+bool tri_pacer_is_due(size_t size);
+/* Whether the heap has grown so far that the program must wait for the cycle. */
+bool tri_pacer_is_overrun(void);
+bool tri_pacer_has_surplus(void);
+/* The words that an allocating thread should see scanned before it goes on, or 0. */
+size_t tri_pacer_owed(bool delegated);
+
+#endif

@@ -1,0 +1,131 @@
+/* Globals, thread-locals and the ranges that the program adds. */
+#include "roots.h"
+
+#include "finalize.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <link.h>
+
+static struct vector added; /* of struct span */
+
+int tri_add_roots(const void *start, size_t size) {
+  struct span range = {(uintptr_t)start, (uintptr_t)start + size};
+  if (range.end < range.start || (size && !tri_os_is_mapped(range.start, range.end))) return EINVAL;
+  lock_heap();
+  bool room = tri_vector_try_reserve(&added, added.size + sizeof range);
+  if (room) PUSH(struct span, &added, range.start, range.end);
+  unlock_heap();
+  return room ? 0 : ENOMEM;
+}
+
+void tri_remove_roots(const void *start, size_t size) {
+  lock_heap();
+  for (size_t i = COUNT(struct span, &added); i--;) {
+    struct span *range = &ITEMS(struct span, &added)[i];
+    if (range->start >= (uintptr_t)start && range->end - (uintptr_t)start <= size)
+      *range = POP(struct span, &added);
+  }
+  unlock_heap();
+}
+
+/* glibc tells only the sanitizers' way how large the static TLS area is. It counts a descriptor of
+ * unknown size too, hence the search for where the mapping ends. */
+struct span tri_static_tls(uintptr_t thread_pointer) {
+  void (*get_info)(size_t *, size_t *);
+  size_t size = 0, alignment, page = tri_os_page_size();
+  *(void **)&get_info = dlsym(RTLD_DEFAULT, "_dl_get_tls_static_info");
+  if (get_info) get_info(&size, &alignment);
+#ifdef __x86_64__
+  struct span span = {thread_pointer - size, thread_pointer};
+  while (span.start < span.end && !tri_os_is_mapped(span.start, span.end))
+    span.start = align_down(span.start, page) + page;
+#else
+  struct span span = {thread_pointer, thread_pointer + size};
+  while (span.start < span.end && !tri_os_is_mapped(span.start, span.end))
+    span.end = align_down(span.end - 1, page);
+#endif
+  return span;
+}
+
+void tri_visit_thread_memory(const struct thread *thread, uintptr_t start, uintptr_t end,
+                             span_visitor *visit) {
+  uintptr_t runs = (uintptr_t)thread->runs;
+  if (contains((struct span){start, end}, runs)) {
+    visit(start, runs);
+    start = runs + sizeof tri_rt_runs;
+  }
+  if (start < end) visit(start, end);
+}
+
+/* A module's block in another thread, from that thread's dynamic thread vector. A thread stopped
+ * while it updates the vector shows stale entries, so the block must be checked to be mapped. */
+static void visit_tls(const struct thread *thread, size_t module, size_t size,
+                      span_visitor *visit) {
+  struct dtv_entry {
+    uintptr_t value, to_free;
+  } *const *control = thread->thread_pointer;
+#ifdef __x86_64__
+  const struct dtv_entry *dtv = control[1];
+#else
+  const struct dtv_entry *dtv = control[0];
+#endif
+  if (module > dtv[-1].value) return;
+  uintptr_t block = dtv[module].value;
+  if (!block || block == UINTPTR_MAX || contains(thread->stack, block) ||
+      contains(thread->static_tls, block) || !tri_os_is_mapped(block, block + size))
+    return;
+  tri_visit_thread_memory(thread, block, block + size, visit);
+}
+
+static int visit_module(struct dl_phdr_info *module, size_t size, void *argument) {
+  (void)size;
+  span_visitor *visit = *(span_visitor **)argument;
+  const ElfW(Phdr) *headers = module->dlpi_phdr, *end = headers + module->dlpi_phnum, *header;
+  struct span constant = {0}; /* written only by the loader */
+  for (header = headers; header < end; header++)
+    if (header->p_type == PT_GNU_RELRO)
+      constant = (struct span){header->p_vaddr, header->p_vaddr + header->p_memsz};
+  for (header = headers; header < end; header++) {
+    uintptr_t start = contains(constant, header->p_vaddr) ? constant.end : header->p_vaddr;
+    uintptr_t stop = header->p_vaddr + header->p_memsz;
+    if (header->p_type == PT_LOAD && header->p_flags & PF_W && start < stop)
+      visit(module->dlpi_addr + start, module->dlpi_addr + stop);
+    if (header->p_type != PT_TLS) continue;
+    for (struct thread *thread = tri_threads; thread; thread = thread->next)
+      if (thread->state != GONE) visit_tls(thread, module->dlpi_tls_modid, header->p_memsz, visit);
+  }
+  return 0;
+}
+
+void tri_roots_visit(span_visitor *visit) {
+  tri_stacks_visit(visit);
+  dl_iterate_phdr(visit_module, (void *)&visit);
+  for (struct thread *thread = tri_threads; thread; thread = thread->next) {
+    if (thread->state == GONE) continue;
+    uintptr_t specific = (uintptr_t)thread->specific.data;
+    visit(specific, specific + thread->specific.size);
+    tri_visit_thread_memory(thread, thread->static_tls.start, thread->static_tls.end, visit);
+  }
+  FOR_EACH (struct span, range, &added) visit(range->start, range->end);
+  tri_births_visit(visit);
+  tri_finalize_visit_ready(visit);
+}
+
+struct call {
+  void (*function)(void *);
+  void *argument;
+};
+
+static int call_once(struct dl_phdr_info *module, size_t size, void *argument) {
+  (void)module, (void)size;
+  struct call *call = argument;
+  call->function(call->argument);
+  return 1;
+}
+
+/* glibc holds the lock on its list of libraries, which is recursive, around the callback. Taken any
+ * later, it could belong to a stopped thread. */
+void tri_roots_with_libraries_fixed(void (*function)(void *), void *argument) {
+  dl_iterate_phdr(call_once, &(struct call){function, argument});
+}

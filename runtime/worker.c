@@ -1,0 +1,130 @@
+#include "worker.h"
+
+#include "cards.h"
+#include "os.h"
+#include "relocate.h"
+#include "stats.h"
+
+#include <signal.h>
+
+#define LINGER (500000 * MICROSECOND)
+enum { SLICE_WORDS = 16384, CONCURRENT_HARVESTS = 2 };
+
+static pthread_mutex_t work_lock = PTHREAD_MUTEX_INITIALIZER;
+static uint32_t waiting;  /* threads that want the lock */
+static uint32_t wakeups;  /* the marker thread sleeps on this */
+static uint32_t progress; /* assists sleep on this */
+static size_t awaited;    /* the tri_mark_work at which to wake them, or 0 */
+static bool done = true, delegated, thread_started;
+static unsigned harvests; /* since the last pause */
+
+/* The release in set_done pairs with this, though its readers go on to take the lock anyway. */
+bool tri_work_is_done(void) { return LOAD(&done, ACQUIRE); }
+static void set_done(bool value) { STORE(&done, value, RELEASE); }
+
+bool tri_work_try_lock(void) { return pthread_mutex_trylock(&work_lock) == 0; }
+
+void tri_work_lock(void) {
+  FETCH_ADD(&waiting, 1, RELAXED);
+  pthread_mutex_lock(&work_lock);
+  FETCH_ADD(&waiting, -1, RELAXED);
+}
+
+void tri_work_unlock(void) {
+  bool wake = delegated && !done;
+  if (wake) FETCH_ADD(&wakeups, 1, RELAXED);
+  pthread_mutex_unlock(&work_lock);
+  if (wake) tri_os_wake(&wakeups);
+}
+
+static bool mark_some(struct budget *budget) {
+  /* The slow paths of the shading barriers fence their own cards. */
+  bool may_clean = tri_config.concurrent_cleaning || barrier_uses_marks();
+  while (tri_mark_drain(budget)) {
+    if (!may_clean || harvests == CONCURRENT_HARVESTS) return true;
+    harvests++;
+    tri_cards_harvest(false);
+  }
+  return false;
+}
+
+bool tri_work_some(struct budget budget) {
+  if (!done) set_done(is_marking() ? mark_some(&budget) : tri_relocate_some(&budget));
+  return done;
+}
+
+static void wake_assists(void) {
+  size_t goal = LOAD(&awaited, RELAXED);
+  if (!goal || (!done && tri_mark_work() < goal)) return;
+  STORE(&awaited, 0, RELAXED);
+  FETCH_ADD(&progress, 1, RELAXED);
+  tri_os_wake(&progress);
+}
+
+/* It exits when idle, so that it does not keep alive a process whose other threads have all gone.
+ */
+static void *marker_thread(void *unused) {
+  for (uint64_t idle_since = FOREVER;;) {
+    pthread_mutex_lock(&work_lock);
+    uint64_t start = tri_os_now();
+    const char *task = done ? NULL : is_marking() ? "mark" : "relocate";
+    while (delegated && !done && !LOAD(&waiting, RELAXED)) {
+      tri_work_some((struct budget){SLICE_WORDS, 0, FOREVER});
+      wake_assists();
+    }
+    if (task) tri_trace_span(task, start);
+    if (task || idle_since == FOREVER) idle_since = tri_os_now();
+    if (done && start > idle_since + LINGER) break;
+    /* Whoever takes the lock next counts a wakeup as it unlocks, if work is left. */
+    uint32_t seen = LOAD(&wakeups, RELAXED);
+    pthread_mutex_unlock(&work_lock);
+    tri_os_wait(&wakeups, seen, LINGER);
+  }
+  thread_started = false;
+  pthread_mutex_unlock(&work_lock);
+  return unused;
+}
+
+/* The thread is not registered, and takes no signal. */
+static bool start_thread(void) {
+  pthread_t thread;
+  pthread_attr_t attributes;
+  sigset_t all;
+  sigfillset(&all);
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, 256 * KIB);
+  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  pthread_attr_setsigmask_np(&attributes, &all);
+  bool started = pthread_create(&thread, &attributes, marker_thread, NULL) == 0;
+  pthread_attr_destroy(&attributes);
+  if (started) pthread_setname_np(thread, "tricolor-marker");
+  return started;
+}
+
+void tri_work_resume(bool delegate) {
+  harvests = 0;
+  set_done(!is_marking() && tri_relocate_is_done());
+  delegate &= tri_config.options.mode == MODE_CONCURRENT;
+  /* If there can be no thread, assists do all the work. */
+  if (delegate && !done && !thread_started) thread_started = start_thread();
+  STORE(&delegated, delegate && thread_started, RELAXED);
+}
+
+bool tri_work_is_delegated(void) { return LOAD(&delegated, RELAXED); }
+
+void tri_work_assist(size_t words, uint64_t time) {
+  if (tri_work_is_delegated()) {
+    uint32_t seen = LOAD(&progress, RELAXED);
+    STORE(&awaited, tri_mark_work() + words, RELAXED);
+    if (!tri_work_is_done()) tri_os_wait(&progress, seen, time); /* a lost wakeup costs `time` */
+    return;
+  }
+  tri_work_lock();
+  tri_work_some((struct budget){words, 0, tri_os_now() + time});
+  tri_work_unlock();
+}
+
+void tri_work_after_fork(void) {
+  thread_started = delegated = false;
+  waiting = 0;
+}

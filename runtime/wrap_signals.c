@@ -1,0 +1,115 @@
+/* Keeps the stop signal deliverable, and runs the program's handlers unparked. */
+#include "thread.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum { RED_ZONE = 128 };
+
+/* What the program asked for. The kernel has `dispatch` instead, or `on_stop`. */
+static struct sigaction wanted[NSIG];
+static bool listening; /* guarded by the heap lock */
+
+const sigset_t *tri_unblocking_stops(const sigset_t *mask, sigset_t *copy) {
+  if (!mask) return NULL;
+  *copy = *mask;
+  sigdelset(copy, STOP_SIGNAL);
+  return copy;
+}
+
+EXPORT int tri_wrap_pthread_sigmask(int how, const sigset_t *mask, sigset_t *old) {
+  return pthread_sigmask(how, how == SIG_UNBLOCK ? mask : UNBLOCKING_STOPS(mask), old);
+}
+
+EXPORT int tri_wrap_sigprocmask(int how, const sigset_t *mask, sigset_t *old) {
+  return sigprocmask(how, how == SIG_UNBLOCK ? mask : UNBLOCKING_STOPS(mask), old);
+}
+
+static bool is_function(const struct sigaction *action) {
+  return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
+}
+
+/* Both kinds of handler are called alike, as the kernel would, so that no reader can see a handler
+ * together with another's flags. */
+static void dispatch(int number, siginfo_t *info, void *context) {
+  struct sigaction action = {.sa_sigaction = LOAD(&wanted[number].sa_sigaction, RELAXED)};
+  if (!is_function(&action)) return;
+  struct thread *self = tri_local.thread;
+  uintptr_t left_at = self ? self->left_at : 0;
+  bool was_parked = tri_unpark_if_parked();
+  struct tri_frame *frames = tri_rt_frames;
+  tri_rt_frames = NULL;
+  if (self) {
+    uintptr_t interrupted = context_stack_pointer(context) - RED_ZONE;
+    stack_t alternate = ((ucontext_t *)context)->uc_stack;
+    bool switched = (uintptr_t)&action - (uintptr_t)alternate.ss_sp < alternate.ss_size &&
+                    interrupted - (uintptr_t)alternate.ss_sp >= alternate.ss_size;
+    if (switched && contains(self->stack, interrupted))
+      self->left_at = left_at ? MIN(left_at, interrupted) : interrupted;
+  }
+  action.sa_sigaction(number, info, context);
+  if (self) self->left_at = left_at;
+  tri_rt_frames = frames;
+  if (was_parked) tri_park(self->parked_at);
+}
+
+static void on_stop(int number, siginfo_t *info, void *context) {
+  int saved = errno;
+  if (!tri_world_on_signal(info, context) && is_function(&wanted[number])) {
+    /* The program's own SIGURG: its handler runs with the mask that it would have had. */
+    sigset_t mask;
+    sigorset(&mask, &((ucontext_t *)context)->uc_sigmask, &wanted[number].sa_mask);
+    pthread_sigmask(SIG_SETMASK, UNBLOCKING_STOPS(&mask), NULL);
+    dispatch(number, info, context);
+  }
+  errno = saved;
+}
+
+void tri_signals_listen(void) {
+  if (listening) return;
+  listening = true;
+  struct sigaction action = {.sa_sigaction = on_stop, .sa_flags = SA_SIGINFO | SA_RESTART};
+  sigfillset(&action.sa_mask);
+  sigaction(STOP_SIGNAL, &action, &wanted[STOP_SIGNAL]);
+}
+
+static void remember(int number, const struct sigaction *action) {
+  wanted[number].sa_mask = action->sa_mask;
+  wanted[number].sa_flags = action->sa_flags;
+  STORE(&wanted[number].sa_sigaction, action->sa_sigaction, RELAXED);
+}
+
+EXPORT int tri_wrap_sigaction(int number, const struct sigaction *action, struct sigaction *old) {
+  if (number <= 0 || number >= NSIG) return sigaction(number, action, old);
+  if (number == STOP_SIGNAL && !LOAD(&listening, RELAXED)) {
+    lock_heap();
+    tri_signals_listen();
+    unlock_heap();
+  }
+  struct sigaction before = wanted[number], ours, kernel;
+  if (action) ours = *action;
+  if (action && (is_function(action) || number == STOP_SIGNAL)) {
+    remember(number, action);
+    ours.sa_sigaction = dispatch;
+    ours.sa_flags |= SA_SIGINFO;
+    sigdelset(&ours.sa_mask, STOP_SIGNAL);
+  }
+  if (sigaction(number, action && number != STOP_SIGNAL ? &ours : NULL, &kernel) != 0) return -1;
+  if (old) *old = kernel.sa_sigaction == dispatch || number == STOP_SIGNAL ? before : kernel;
+  return 0;
+}
+
+static sighandler_t install(int number, sighandler_t handler, int flags) {
+  struct sigaction action = {.sa_handler = handler, .sa_flags = flags}, old;
+  if (handler == SIG_ERR) return signal(number, handler);
+  return tri_wrap_sigaction(number, &action, &old) == 0 ? old.sa_handler : SIG_ERR;
+}
+
+EXPORT sighandler_t tri_wrap_signal(int number, sighandler_t handler) {
+  return install(number, handler, SA_RESTART);
+}
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier): what `signal` is in strict ISO C
+EXPORT sighandler_t tri_wrap___sysv_signal(int number, sighandler_t handler) {
+  return install(number, handler, (int)(SA_RESETHAND | SA_NODEFER));
+}

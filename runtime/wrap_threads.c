@@ -1,0 +1,205 @@
+/* Threads made by instrumented code register themselves. glibc keeps their arguments, results and
+ * keys where no pause looks, so the runtime keeps copies. */
+#include "barrier.h"
+#include "roots.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <threads.h>
+
+/* Lives from pthread_create until nobody can ask for the result. Guarded by the heap lock. */
+struct birth {
+  void *value; /* the argument, then the result */
+  void *(*function)(void *);
+  thrd_start_t c11_function;
+  pthread_t thread;
+  struct birth *next, **link;
+  bool named, detached, ended; /* `thread` is set; nobody will join; it has a result */
+};
+static struct birth *births;
+static _Thread_local struct birth *own_birth;
+
+void tri_births_visit(span_visitor *visit) {
+  for (struct birth *birth = births; birth; birth = birth->next)
+    visit((uintptr_t)&birth->value, (uintptr_t)&birth->function);
+}
+
+static void enlist(struct birth *birth) {
+  birth->next = births;
+  birth->link = &births;
+  if (births) births->link = &birth->next;
+  births = birth;
+}
+
+/* Unlocks the heap, and frees the record if it has no more use. */
+static void settle(struct birth *birth) {
+  bool over = birth && birth->named && birth->detached && birth->ended;
+  if (over) {
+    *birth->link = birth->next;
+    if (birth->next) birth->next->link = birth->link;
+  }
+  unlock_heap();
+  if (over) free(birth);
+}
+
+void tri_births_forget(void) {
+  births = NULL;
+  if (own_birth) enlist(own_birth);
+}
+
+static void set_result(void *result) {
+  lock_heap();
+  if (own_birth) own_birth->value = result;
+  unlock_heap();
+}
+
+static void end_life(void *birth) {
+  lock_heap();
+  own_birth = NULL;
+  ((struct birth *)birth)->ended = true;
+  settle(birth);
+}
+
+static void *start(void *argument) {
+  struct birth *birth = argument;
+  void *result;
+  tri_thread_register();
+  lock_heap();
+  own_birth = birth;
+  birth->thread = pthread_self();
+  void *value = birth->value;
+  birth->value = NULL;
+  unlock_heap();
+  pthread_cleanup_push(end_life, birth);
+  result = birth->function ? birth->function(value) : (void *)(intptr_t)birth->c11_function(value);
+  set_result(result);
+  pthread_cleanup_pop(1);
+  return result;
+}
+
+static int create(pthread_t *thread, const pthread_attr_t *attributes, struct birth model) {
+  struct birth *birth = malloc(sizeof *birth);
+  int state = PTHREAD_CREATE_JOINABLE;
+  if (!birth) return EAGAIN;
+  current_thread();
+  if (attributes) pthread_attr_getdetachstate(attributes, &state);
+  lock_heap();
+  *birth = model;
+  birth->detached = state == PTHREAD_CREATE_DETACHED;
+  enlist(birth);
+  unlock_heap();
+  /* The new thread may free the memory of `*thread`, so it is not read back. */
+  int error = pthread_create(thread, attributes, start, birth);
+  lock_heap();
+  birth->named = true;
+  if (error) birth->detached = birth->ended = true;
+  settle(birth);
+  return error;
+}
+
+EXPORT int tri_wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
+                                   void *(*function)(void *), void *argument) {
+  return create(thread, attributes, (struct birth){.value = argument, .function = function});
+}
+
+EXPORT _Noreturn void tri_wrap_pthread_exit(void *result) {
+  set_result(result);
+  pthread_exit(result);
+}
+
+/* The caller holds no lock. An identifier is reused only once its thread is joined or detached. */
+static struct birth *find_birth(pthread_t thread) {
+  for (;;) {
+    bool unknown = false;
+    lock_heap();
+    for (struct birth *birth = births; birth; birth = birth->next) {
+      if (birth->detached) continue;
+      if (birth->thread && pthread_equal(birth->thread, thread)) return unlock_heap(), birth;
+      unknown |= !birth->thread;
+    }
+    unlock_heap();
+    if (!unknown) return NULL;
+    sched_yield(); /* it may be a thread that has not yet run far enough to say who it is */
+  }
+}
+
+static void disown(struct birth *birth) {
+  lock_heap();
+  if (birth) birth->detached = true;
+  settle(birth);
+}
+
+static int join(pthread_t thread, void **result) {
+  int error;
+  PARKED_DO(error = pthread_join(thread, result));
+  return error;
+}
+
+EXPORT int tri_wrap_pthread_join(pthread_t thread, void **result) {
+  struct birth *birth = find_birth(thread);
+  void *value;
+  int error = join(thread, &value);
+  if (error) return error;
+  if (result) tri_store(result, value);
+  disown(birth);
+  return 0;
+}
+
+EXPORT int tri_wrap_pthread_detach(pthread_t thread) {
+  disown(find_birth(thread));
+  return pthread_detach(thread);
+}
+
+EXPORT int tri_wrap_pthread_setspecific(pthread_key_t key, const void *value) {
+  int error = pthread_setspecific(key, value);
+  if (error) return error;
+  struct vector *specific = &current_thread()->specific;
+  size_t size = (key + 1) * WORD;
+  postpone_pauses();
+  if (size > specific->size) vector_extend(specific, size - specific->size);
+  ITEMS(uintptr_t, specific)[key] = (uintptr_t)value;
+  allow_pauses();
+  return 0;
+}
+
+/* In glibc, C11 threads are pthreads whose int result is carried in the pointer. */
+static int as_c11(int error) {
+  if (!error) return thrd_success;
+  return error == ENOMEM ? thrd_nomem : thrd_error;
+}
+
+EXPORT int tri_wrap_thrd_create(thrd_t *thread, thrd_start_t function, void *argument) {
+  return as_c11(create(thread, NULL, (struct birth){.value = argument, .c11_function = function}));
+}
+
+EXPORT int tri_wrap_thrd_join(thrd_t thread, int *result) {
+  void *value = NULL;
+  int error = tri_wrap_pthread_join(thread, &value);
+  if (!error && result) *result = (int)(intptr_t)value;
+  return as_c11(error);
+}
+
+EXPORT int tri_wrap_thrd_detach(thrd_t thread) { return as_c11(tri_wrap_pthread_detach(thread)); }
+
+EXPORT int tri_wrap_tss_set(tss_t key, void *value) {
+  return as_c11(tri_wrap_pthread_setspecific(key, value));
+}
+
+struct swap {
+  ucontext_t *from;
+  const ucontext_t *to;
+  int result;
+};
+
+static void swap_contexts(void *argument) {
+  struct swap *swap = argument;
+  swap->result = swapcontext(swap->from, swap->to);
+}
+
+EXPORT int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
+  struct swap swap = {from, to, 0};
+  tri_fiber_switch(swap_contexts, &swap);
+  return swap.result;
+}
