@@ -298,7 +298,9 @@ static void protect(struct keeper *keeper, LLVMValueRef address) {
 }
 
 static void protect_cast(struct keeper *keeper, LLVMValueRef cast) {
-  LLVMValueRef origin = integer_origin(keeper, LLVMGetOperand(cast, 0), cast, INTEGER_DEPTH);
+  LLVMValueRef word = LLVMGetOperand(cast, 0);
+  if (LLVMIsAPtrToIntInst(word) || ir_is_own(keeper->pass, word)) return;
+  LLVMValueRef origin = integer_origin(keeper, word, cast, INTEGER_DEPTH);
   LLVMValueRef base = origin ? base_of(keeper, origin) : NULL;
   if (base && may_be_in_heap(keeper->pass, base)) hold_until_complete(keeper, cast, base);
 }

@@ -17,11 +17,15 @@ static const struct stage {
 } stages[] = {
     {"markers", EARLY, read_markers},
     {"header", EARLY | LAST, check_header},
+    {"typed-check", EARLY, check_typed_code},
     {"layouts", EARLY | LAST, read_layouts},
     {"allocators", EARLY, expose_allocators},
+    {"fat-pointers", LAST, hold_fat_origins},
+    {"read-barriers", LAST, insert_read_barriers},
     {"bases", LAST, keep_bases},
     {"inline-allocation", LAST, inline_allocations},
     {"redirect", LAST, redirect_libc},
+    {"precise-roots", LAST, record_frames},
     {"attach", LAST, attach_module},
 };
 enum { STAGES = sizeof stages / sizeof *stages };

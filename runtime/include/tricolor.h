@@ -56,9 +56,15 @@ struct tri_fat_scale {
     volatile intptr_t index;                                                                       \
     __extension__ struct tri_fat_scale tri_scale[0][scale];                                        \
   }
+/* The asm keeps the fat pointer's own object alive until the target is in a register. */
 #define tri_fat_target(fat)                                                                        \
-  ((__typeof__(&*(fat).base))((uintptr_t)(fat).base +                                              \
-                              (uintptr_t)(fat).index * sizeof((fat).tri_scale[0])))
+  (__extension__({                                                                                 \
+    __typeof__(&(fat)) tri_pair = &(fat);                                                          \
+    uintptr_t tri_target =                                                                         \
+        (uintptr_t)tri_pair->base + (uintptr_t)tri_pair->index * sizeof tri_pair->tri_scale[0];    \
+    __asm__ volatile("" : "+r"(tri_target) : "r"(tri_pair));                                       \
+    (__typeof__(&*tri_pair->base))tri_target;                                                      \
+  }))
 
 /* ---- Roots */
 

@@ -1,0 +1,80 @@
+; RUN: %opt -passes='tricolor-inline-allocation<refs=plain>' -mtriple=x86_64-linux-gnu %s -o %t.bc
+; RUN: %llc -relocation-model=pic < %t.bc | FileCheck %s
+; RUN: %opt -O2 %t.bc | %llc | FileCheck %s --check-prefix=AGAIN
+; RUN: %opt -passes='tricolor-inline-allocation<refs=plain>' -mtriple=aarch64-linux-gnu %s \
+; RUN:   | %llc | FileCheck %s --check-prefix=ARM
+; RUN: %opt -S -passes='tricolor-inline-allocation<inline-allocation=off>' \
+; RUN:   -mtriple=x86_64-linux-gnu %s | FileCheck %s --check-prefix=OFF --implicit-check-not=tri_rt
+; RUN: %opt -S -passes='tricolor-inline-allocation<refs=plain>' -mtriple=riscv64-linux-gnu %s \
+; RUN:   | FileCheck %s --check-prefix=OFF --implicit-check-not=tri_rt
+; OFF: call ptr @tri_alloc(i64 16)
+
+declare ptr @tri_alloc(i64)
+declare ptr @GC_malloc_atomic(i64)
+declare ptr @GC_malloc(...)
+declare void @yield(ptr)
+declare void @abort() noreturn
+
+; Six instructions, and only the slow path tests for null.
+; CHECK-LABEL: smallest:
+; CHECK: movq tri_rt_runs@GOTTPOFF(%rip), [[RUNS:%r..]]
+; CHECK: movq %fs:([[RUNS]]), %rax
+; CHECK-NEXT: cmpq %fs:8([[RUNS]]), %rax
+; CHECK-NEXT: jae
+; CHECK: movq %fs:16([[RUNS]]), [[STEP:%r..]]
+; CHECK-NEXT: addq [[STEP]], %fs:([[RUNS]])
+; CHECK-NOT: test
+; CHECK: retq
+; CHECK: callq tri_rt_refill.thunk
+; CHECK-NEXT: testq %rax, %rax
+define ptr @smallest() {
+  %object = call ptr @tri_alloc(i64 16)
+  %failed = icmp eq ptr %object, null
+  br i1 %failed, label %give_up, label %go_on
+give_up:
+  call void @abort()
+  unreachable
+go_on:
+  ret ptr %object
+}
+
+; CHECK-LABEL: largest_leaf:
+; CHECK: movq %fs:744(
+; CHECK: movl $31, %edi
+define ptr @largest_leaf() {
+  %object = call ptr @GC_malloc_atomic(i64 256)
+  ret ptr %object
+}
+
+; CHECK-LABEL: not_inlined:
+; CHECK-NOT: %fs
+; CHECK-COUNT-2: callq tri_alloc
+define void @not_inlined(i64 %size) {
+  call ptr @tri_alloc(i64 257)
+  call ptr @tri_alloc(i64 %size)
+  ret void
+}
+
+; CHECK-LABEL: old_style:
+; CHECK: movq %fs:24(
+define ptr @old_style() {
+  %object = call ptr (i32, ...) @GC_malloc(i32 17)
+  ret ptr %object
+}
+
+; A fiber may come back from @yield on another thread.
+; AGAIN-LABEL: across_a_call:
+; AGAIN-NOT: %fs:0,
+; AGAIN: cmpq %fs:8(
+; AGAIN: callq yield
+; AGAIN: cmpq %fs:8(
+; ARM-LABEL: across_a_call:
+; ARM: mrs {{x[0-9]+}}, TPIDR_EL0
+; ARM: bl yield
+; ARM: mrs {{x[0-9]+}}, TPIDR_EL0
+define ptr @across_a_call() {
+  %first = call ptr @tri_alloc(i64 16)
+  call void @yield(ptr %first)
+  %second = call ptr @tri_alloc(i64 0)
+  ret ptr %second
+}
