@@ -132,7 +132,9 @@ inline scan_card(slot) {
 }
 
 inline pick_card(slot) {
-  d_step { CONCURRENT_CLEANING && marking && memory[CARD(slot)] && DRAINED(MARKER) -> target = slot }
+  d_step {
+    CONCURRENT_CLEANING && marking && memory[CARD(slot)] && DRAINED(MARKER) -> target = slot
+  }
 }
 
 proctype marker() {

@@ -60,6 +60,7 @@
 #define STEP_REGRAY 14
 #define STEP_OPEN 15
 #define STEP_CLOSE 16
+#define STEP_MAYBE 17
 
 #define A 1
 #define B 3

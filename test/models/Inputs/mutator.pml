@@ -65,6 +65,8 @@ end:
   :: d_step { KIND == STEP_READ_CARD -> load(me, CARD(R(Y) + Z), word); R(X) = word; NEXT }
   :: d_step { KIND == STEP_READ_PHASE -> R(X) = marking; NEXT }
   :: d_step { KIND == STEP_UNLESS -> word = (R(X) -> position[me] + 1 : Y); go_to(word) }
+  :: d_step { KIND == STEP_MAYBE -> NEXT }
+  :: d_step { KIND == STEP_MAYBE -> word = X; go_to(word) }
   :: d_step { KIND == STEP_FENCE_STORES -> fence_stores(me); NEXT }
   :: d_step { KIND == STEP_FENCE && DRAINED(me) -> NEXT }
   :: d_step { KIND == STEP_HOLD || KIND == STEP_SAFEPOINT -> NEXT }

@@ -10,7 +10,7 @@ Steps are separated by semicolons or lines. A register is any lower-case name; `
     fence_stores       store-store                   fence             store-load too
     shade r            tri_rt_shade                  regray base n     tri_rt_regray
     open r, close      a range over all of r         safepoint
-    label:
+    maybe label        jump, or do not               label:
 
 A register is dropped straight after its last use, which is the worst that a compiler may do.
 """
@@ -22,6 +22,7 @@ OPERANDS = {
     "end": "", "set": "dun", "load": "dun", "store": "unu", "new": "d", "card": "in",
     "read_card": "din", "read_phase": "d", "unless": "il", "fence_stores": "", "fence": "",
     "hold": "u", "safepoint": "", "shade": "u", "regray": "un", "open": "u", "close": "",
+    "maybe": "l",
 }
 ADDRESSES = {"A": 1, "B": 3, "GLOBAL": 6}
 REGISTERS = 8
