@@ -7,7 +7,7 @@
 #include "thread.h"
 
 static bool distrusted;
-static struct vector doomed; /* of struct cell */
+static struct vector doomed, spared; /* of struct cell */
 
 void tri_count_distrust(void) { STORE(&distrusted, true, RELAXED); }
 
@@ -88,14 +88,27 @@ static void doom_zeros(size_t index) {
     doom_if_unreferenced(cell_at(index, n));
 }
 
-static void count_root(struct cell cell) { adjust(cell, 1); }
-static void uncount_root(struct cell cell) { adjust(cell, -1); }
+/* A held cell's count can be anything, even negative: a thread may be stopped between its store and
+ * its count, while another has counted the same reference down. So it is pinned for the pause. */
+static void spare(struct cell cell) {
+  if (!has_layout(cell.block) || test_bit(tri_heap.pins, cell.bit)) return;
+  put_bit(tri_heap.pins, cell.bit, true);
+  *(struct cell *)vector_extend(&spared, sizeof cell) = cell;
+}
+
+static void release_spared(void) {
+  while (spared.size) {
+    struct cell cell = POP(struct cell, &spared);
+    put_bit(tri_heap.pins, cell.bit, false);
+    if (!tri_heap.cell_words[cell.bit]) cell.block->flagged = 1;
+  }
+}
 
 void tri_count_reclaim(bool major) {
   tri_sweep_visit_candidates(major, strip_unmarked);
   if (major || LOAD(&distrusted, RELAXED)) return;
   size_t freed = 0;
-  tri_held_visit(count_root);
+  tri_held_visit(spare);
   tri_sweep_visit_candidates(true, doom_zeros);
   while (doomed.size) {
     struct cell cell = POP(struct cell, &doomed);
@@ -103,7 +116,7 @@ void tri_count_reclaim(bool major) {
     freed += cell.size;
     if (cell.block->state == BLOCK_FULL) tri_sweep_retire(block_of(cell.start));
   }
-  tri_held_visit(uncount_root);
+  release_spared();
   tri_mark_add_bytes(-freed);
   add_stat(&tri_stats.bytes_freed_by_count, freed);
 }
