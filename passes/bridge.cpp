@@ -13,6 +13,7 @@
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
+#include <llvm/Transforms/Utils/LoopUtils.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
 #include <llvm/Transforms/Utils/ScalarEvolutionExpander.h>
 
@@ -70,6 +71,10 @@ LLVMValueRef bridge_strip_offset(LLVMValueRef pointer, int64_t *offset) {
 bool bridge_is_exact(LLVMValueRef function) {
   auto *definition = unwrap<Function>(function);
   return definition->hasExactDefinition() && definition->isDSOLocal();
+}
+
+bool bridge_returns_twice(LLVMValueRef call) {
+  return unwrap<CallBase>(call)->hasFnAttr(Attribute::ReturnsTwice);
 }
 
 bool bridge_may_write(LLVMValueRef instruction) {
@@ -228,4 +233,47 @@ bool loop_contains(loop *loop, LLVMBasicBlockRef block) {
 const LLVMBasicBlockRef *loop_blocks(loop *loop, size_t *count) {
   *count = unwrap(loop)->getNumBlocks();
   return reinterpret_cast<const LLVMBasicBlockRef *>(unwrap(loop)->getBlocks().data());
+}
+
+bool flow_sweep(flow *flow, LLVMValueRef address, LLVMBasicBlockRef block, sweep *sweep) {
+  ScalarEvolution &evolution = flow->evolution();
+  Loop *loop = flow->loops().getLoopFor(unwrap(block));
+  const auto *steps = dyn_cast<SCEVAddRecExpr>(evolution.getSCEV(unwrap(address)));
+  if (!steps || steps->getLoop() != loop || !steps->isAffine()) return false;
+  const auto *step = dyn_cast<SCEVConstant>(steps->getStepRecurrence(evolution));
+  const SCEV *repeats = evolution.getBackedgeTakenCount(loop);
+  if (!step || isa<SCEVCouldNotCompute>(repeats)) return false;
+  sweep->step = step->getAPInt().getSExtValue();
+  const SCEV *extent =
+      evolution.getMulExpr(evolution.getTruncateOrZeroExtend(repeats, step->getType()),
+                           evolution.getConstant(step->getAPInt().abs()));
+  const SCEV *lowest =
+      sweep->step < 0 ? evolution.getMinusSCEV(steps->getStart(), extent) : steps->getStart();
+  sweep->lowest = lowest;
+  sweep->extent = extent;
+  SCEVExpander expander(evolution, flow->function.getDataLayout(), pass_name);
+  return expander.isSafeToExpand(lowest) && expander.isSafeToExpand(extent);
+}
+
+bool flow_sweep_distance(flow *flow, const sweep *a, const sweep *b, int64_t *distance) {
+  const auto *from = static_cast<const SCEV *>(a->lowest);
+  const auto *to = static_cast<const SCEV *>(b->lowest);
+  if (a->extent != b->extent || from->getType() != to->getType()) return false;
+  const auto *difference = dyn_cast<SCEVConstant>(flow->evolution().getMinusSCEV(to, from));
+  if (difference) *distance = difference->getAPInt().getSExtValue();
+  return difference;
+}
+
+void flow_isolate_loop(flow *flow, loop *handle) {
+  Loop *loop = unwrap(handle);
+  if (!loop->getLoopPreheader())
+    InsertPreheaderForLoop(loop, &flow->dominators(), &flow->loops(), nullptr, false);
+  formDedicatedExitBlocks(loop, &flow->dominators(), &flow->loops(), nullptr, false);
+}
+
+LLVMValueRef flow_compute(flow *flow, const void *expression, LLVMValueRef before) {
+  SCEVExpander expander(flow->evolution(), flow->function.getDataLayout(), pass_name, false);
+  expander.disableCanonicalMode();
+  return wrap(expander.expandCodeFor(static_cast<const SCEV *>(expression), nullptr,
+                                     unwrap<Instruction>(before)));
 }

@@ -24,6 +24,7 @@ void bridge_remark(LLVMValueRef at, const char *barrier, const char *outcome, co
 LLVMValueRef bridge_strip_offset(LLVMValueRef pointer, int64_t *offset);
 /* Whether the definition in this module is certainly the one that runs. */
 bool bridge_is_exact(LLVMValueRef function);
+bool bridge_returns_twice(LLVMValueRef call);
 bool bridge_may_write(LLVMValueRef instruction);
 /* Whether a call may write through its argument `index`. */
 bool bridge_may_write_argument(LLVMValueRef call, unsigned index);
@@ -75,6 +76,22 @@ LLVMBasicBlockRef loop_header(struct loop *loop);
 LLVMBasicBlockRef loop_predecessor(struct loop *loop);
 bool loop_contains(struct loop *loop, LLVMBasicBlockRef block);
 const LLVMBasicBlockRef *loop_blocks(struct loop *loop, size_t *count);
+
+/* The addresses that an access steps through in a loop whose trip count is known on entry. */
+struct sweep {
+  const void *lowest, *extent; /* expressions: the lowest address, and the highest minus it */
+  int64_t step;
+};
+/* `block` holds the access. */
+bool flow_sweep(struct flow *flow, LLVMValueRef address, LLVMBasicBlockRef block,
+                struct sweep *sweep);
+/* Whether `b` runs at a constant distance from `a`. */
+bool flow_sweep_distance(struct flow *flow, const struct sweep *a, const struct sweep *b,
+                         int64_t *distance);
+/* These two edit the function but keep `flow` valid. The first gives the loop a block that only
+ * enters it, and exit blocks that only it reaches. */
+void flow_isolate_loop(struct flow *flow, struct loop *loop);
+LLVMValueRef flow_compute(struct flow *flow, const void *expression, LLVMValueRef before);
 
 #ifdef __cplusplus
 }

@@ -35,6 +35,9 @@ struct map {
 /* An absent key reads as zero. */
 size_t map_get(const struct map *map, const void *key);
 void map_set(struct map *map, const void *key, size_t value);
+/* The same for a key of two parts, of which only the second may be null. */
+size_t map_get_pair(const struct map *map, const void *key, const void *second);
+void map_set_pair(struct map *map, const void *key, const void *second, size_t value);
 void map_release(struct map *map);
 
 #endif

@@ -174,6 +174,16 @@ void ir_set_string_attribute(struct pass *pass, LLVMValueRef function, const cha
       LLVMCreateStringAttribute(pass->context, name, (unsigned)strlen(name), "", 0));
 }
 
+/* A later rewrite-statepoints-for-gc must not put a safepoint inside a barrier. */
+static void describe_leaf_call(struct pass *pass, LLVMValueRef call) {
+  static const char leaf[] = "gc-leaf-function";
+  ir_set_attribute(pass, call, "nounwind");
+  if (LLVMGetGC(ir_function_of(call)))
+    LLVMAddCallSiteAttribute(
+        call, LLVMAttributeFunctionIndex,
+        LLVMCreateStringAttribute(pass->context, leaf, sizeof leaf - 1, "", 0));
+}
+
 static LLVMValueRef call_empty_asm(struct pass *pass, LLVMTypeRef result, const char *constraints,
                                    LLVMValueRef value) {
   LLVMTypeRef parameter = LLVMTypeOf(value);
@@ -182,7 +192,7 @@ static LLVMValueRef call_empty_asm(struct pass *pass, LLVMTypeRef result, const 
       LLVMGetInlineAsm(type, "", 0, constraints, strlen(constraints), result == pass->void_type,
                        false, LLVMInlineAsmDialectATT, 0);
   LLVMValueRef call = ir_own(pass, LLVMBuildCall2(pass->builder, type, code, &value, 1, ""));
-  ir_set_attribute(pass, call, "nounwind");
+  describe_leaf_call(pass, call);
   return call;
 }
 
@@ -194,6 +204,25 @@ LLVMValueRef ir_opaque(struct pass *pass, LLVMValueRef value) {
 
 void ir_hold(struct pass *pass, LLVMValueRef value) {
   if (!LLVMIsAConstant(value)) call_empty_asm(pass, pass->void_type, HOLD_CONSTRAINTS, value);
+}
+
+void ir_asm(struct pass *pass, const char *text) {
+  static const char clobbers[] = "~{memory}";
+  LLVMTypeRef type = LLVMFunctionType(pass->void_type, NULL, 0, false);
+  LLVMValueRef code = LLVMGetInlineAsm(type, text, strlen(text), clobbers, sizeof clobbers - 1,
+                                       true, false, LLVMInlineAsmDialectATT, false);
+  describe_leaf_call(pass, ir_own(pass, LLVMBuildCall2(pass->builder, type, code, NULL, 0, "")));
+}
+
+LLVMValueRef ir_stack_slot(struct pass *pass, LLVMTypeRef type) {
+  LLVMValueRef function = LLVMGetBasicBlockParent(LLVMGetInsertBlock(pass->builder));
+  LLVMBasicBlockRef entry = LLVMGetEntryBasicBlock(function);
+  LLVMBuilderRef builder = LLVMCreateBuilderInContext(pass->context);
+  LLVMPositionBuilder(builder, entry, LLVMGetFirstInstruction(entry));
+  LLVMValueRef slot = LLVMBuildAlloca(builder, type, "");
+  if (LLVMGetAlignment(slot) < pass->word_size) LLVMSetAlignment(slot, pass->word_size);
+  LLVMDisposeBuilder(builder);
+  return slot;
 }
 
 static LLVMTypeRef type_of_call(LLVMTypeRef result, LLVMValueRef *arguments, unsigned count) {
@@ -209,7 +238,7 @@ LLVMValueRef ir_call(struct pass *pass, const char *name, LLVMTypeRef result,
   if (!callee) callee = LLVMAddFunction(pass->module, name, type);
   LLVMValueRef call = LLVMBuildCall2(pass->builder, type, callee, arguments, count, "");
   LLVMSetInstructionCallConv(call, LLVMGetFunctionCallConv(callee));
-  ir_set_attribute(pass, call, "nounwind");
+  describe_leaf_call(pass, call);
   /* LLVM insists on a location for a call that it could inline into a function with debug info. */
   LLVMMetadataRef scope = LLVMGetSubprogram(ir_function_of(call));
   if (scope && !LLVMInstructionGetDebugLoc(call))

@@ -14,7 +14,15 @@ static const char *attribute_for(LLVMValueRef annotation) {
   return NULL;
 }
 
+/* A barrier's own function would call itself if it had barriers. */
+static void opt_out(struct pass *pass, const char *name) {
+  LLVMValueRef function = *name ? LLVMGetNamedFunction(pass->module, name) : NULL;
+  if (function) ir_set_string_attribute(pass, function, ATTRIBUTE_NO_BARRIERS);
+}
+
 void read_markers(struct pass *pass) {
+  opt_out(pass, pass->options.contract.dirty_function);
+  opt_out(pass, pass->options.contract.shade_function);
   LLVMValueRef global = LLVMGetNamedGlobal(pass->module, "llvm.global.annotations");
   LLVMValueRef entries = global ? LLVMGetInitializer(global) : NULL;
   for (int i = 0; entries && i < LLVMGetNumOperands(entries); i++) {

@@ -116,7 +116,7 @@ static bool parse_item(struct parser *parser, char *item) {
   return false;
 }
 
-static bool uses_cards(const struct options *options) {
+bool options_use_cards(const struct options *options) {
   return options->barrier == TRI_BARRIER_CARD || options->barrier == TRI_BARRIER_RC;
 }
 
@@ -125,9 +125,9 @@ static const char *combination_fault(const struct options *options) {
   if (options->moving && options->barrier != TRI_BARRIER_CARD)
     return "moving=on needs barrier=card";
   if (options->precise_roots && !options->typed) return "roots=precise needs refs=typed";
-  if (options->cleaning == TRI_CLEANING_CONCURRENT && !uses_cards(options))
+  if (options->cleaning == TRI_CLEANING_CONCURRENT && !options_use_cards(options))
     return "cleaning=concurrent needs barrier=card or barrier=rc";
-  if (options->conditional && !uses_cards(options))
+  if (options->conditional && !options_use_cards(options))
     return "conditional=on needs barrier=card or barrier=rc";
   return NULL;
 }
@@ -156,11 +156,14 @@ static const char *foreign_fault(const struct options *options) {
   case TRI_BARRIER_STEELE:
     return *contract->dirty_function ? NULL
                                      : "barrier=steele with collector=foreign needs dirty-function";
-  case TRI_BARRIER_DIJKSTRA: break;
-  default:
-    /* Otherwise a cycle could start between the barrier and its store, and miss the old value. */
-    if (contract->safepoints == SAFEPOINTS_ANYWHERE && !contract->held)
+  default: break;
+  }
+  /* A cycle that starts between the barrier and its store must find both values by itself. */
+  if (contract->safepoints == SAFEPOINTS_ANYWHERE) {
+    if (options->barrier != TRI_BARRIER_DIJKSTRA && !contract->held)
       return "barrier=yuasa and barrier=hybrid need safepoints=calls or held=on";
+    if (!(contract->root_scan & ROOTS_SCANNED_FIRST))
+      return "a shading barrier needs safepoints=calls, root-scan=first or root-scan=both";
   }
   return *contract->shade_function
              ? NULL
@@ -168,7 +171,7 @@ static const char *foreign_fault(const struct options *options) {
 }
 
 static struct contract libtricolor_contract(const struct options *options) {
-  bool white = uses_cards(options) || options->barrier == TRI_BARRIER_STEELE;
+  bool white = options_use_cards(options) || options->barrier == TRI_BARRIER_STEELE;
   return (struct contract){.new_objects = white ? NEW_WHITE : NEW_BLACK,
                            .safepoints = SAFEPOINTS_ANYWHERE,
                            .root_scan = ROOTS_SCANNED_FIRST | ROOTS_SCANNED_LAST,

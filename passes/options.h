@@ -42,6 +42,7 @@ bool options_parse(struct options *options, const char *text, char error[OPTIONS
 /* Whether code built with one can share a heap with code built with the other. */
 bool options_agree(const struct options *a, const struct options *b);
 
+bool options_use_cards(const struct options *options);
 unsigned options_card_shift(const struct options *options);
 /* The word to give tri_attach. */
 uint32_t options_config(const struct options *options);

@@ -28,6 +28,8 @@ void pass_begin(struct pass *pass, LLVMModuleRef module, char **errors) {
                         .word_size = LLVMPointerSize(layout),
                         .own_kind = metadata_kind(context, METADATA_OWN),
                         .no_barrier_kind = metadata_kind(context, METADATA_NO_BARRIER),
+                        .rules_kind = metadata_kind(context, METADATA_RULES),
+                        .tbaa_kind = metadata_kind(context, "tbaa"),
                         .wants_remarks = bridge_wants_remarks(context),
                         .errors = errors};
   if (errors) *errors = NULL;

@@ -13,9 +13,12 @@
 #define ATTRIBUTE_ALLOCATOR "tricolor-allocator"
 #define ATTRIBUTE_NO_BARRIERS "tricolor-no-barriers"
 #define ATTRIBUTE_DONE "tricolor-done"
+#define ATTRIBUTE_LOWERED "tricolor-lowered"
 /* Instruction metadata. A front end may set the first; the second marks the pass's own accesses. */
 #define METADATA_NO_BARRIER "tricolor.no_barrier"
 #define METADATA_OWN "tricolor.own"
+/* On a write: the names of the rules that stand for the deletion and insertion halves, or "". */
+#define METADATA_RULES "tricolor.rules"
 
 struct pass {
   LLVMModuleRef module;
@@ -25,7 +28,7 @@ struct pass {
   struct options options;
   LLVMTypeRef void_type, i1, i8, i32, i64, word, pointer;
   unsigned word_size; /* in bytes */
-  unsigned own_kind, no_barrier_kind;
+  unsigned own_kind, no_barrier_kind, rules_kind, tbaa_kind;
   bool wants_remarks, failed;
   char **errors;
   ARRAY(LLVMValueRef) sites;
@@ -127,6 +130,10 @@ LLVMValueRef ir_test_byte(struct pass *pass, LLVMValueRef address);
 LLVMValueRef ir_opaque(struct pass *pass, LLVMValueRef value);
 /* A use of a pointer or word that stays after every earlier access and call. */
 void ir_hold(struct pass *pass, LLVMValueRef value);
+/* An instruction with no operands, across which no access moves. */
+void ir_asm(struct pass *pass, const char *text);
+/* A word-aligned alloca in the entry block of the builder's function. */
+LLVMValueRef ir_stack_slot(struct pass *pass, LLVMTypeRef type);
 
 /* Calls the external C function `name`, declared from the types of the arguments. */
 LLVMValueRef ir_call(struct pass *pass, const char *name, LLVMTypeRef result,

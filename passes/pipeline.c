@@ -20,6 +20,11 @@ static const struct stage {
     {"typed-check", EARLY, check_typed_code},
     {"layouts", EARLY | LAST, read_layouts},
     {"allocators", EARLY, expose_allocators},
+    {"find", BY_NAME, print_writes},
+    {"colour", BY_NAME, print_colours},
+    {"coalesce", BY_NAME, print_coalesced},
+    {"lower", LAST, insert_write_barriers},
+    {"verify", BY_NAME, verify_barriers},
     {"fat-pointers", LAST, hold_fat_origins},
     {"read-barriers", LAST, insert_read_barriers},
     {"bases", LAST, keep_bases},
@@ -88,7 +93,7 @@ static void run_stages(struct pass *pass, const char *name) {
     if ((stage->group & groups) || !strcmp(stage->name, name)) stage->run(pass);
   sites_finish(pass);
   if (!(groups & LAST) || pass->failed) return;
-  EACH_FUNCTION(function, pass) ir_set_string_attribute(pass, function, ATTRIBUTE_DONE);
+  EACH_FUNCTION (function, pass) ir_set_string_attribute(pass, function, ATTRIBUTE_DONE);
 }
 
 bool pipeline_run(LLVMModuleRef module, const char *stage, const char *options, char **errors) {
