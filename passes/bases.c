@@ -12,7 +12,7 @@
 #include "pass.h"
 #include "stages.h"
 
-enum { INTEGER_DEPTH = 6 };
+enum { DEPTH = 6 };
 
 typedef ARRAY(LLVMValueRef) values;
 
@@ -269,12 +269,37 @@ static bool is_sum(LLVMValueRef index) {
   }
 }
 
+/* Whether the index, and every term that it could be split into, is at least zero. */
+static bool is_natural(LLVMValueRef index, int depth) {
+  int64_t constant = 0;
+  if (ir_constant(index, &constant)) return constant >= 0;
+  switch (depth ? LLVMGetInstructionOpcode(index) : 0) {
+  case LLVMZExt: return !LLVMGetNNeg(index) || !is_sum(LLVMGetOperand(index, 0));
+  case LLVMLShr: return ir_constant(LLVMGetOperand(index, 1), &constant) && constant > 0;
+  case LLVMAnd: return ir_constant(LLVMGetOperand(index, 1), &constant) && constant >= 0;
+  case LLVMAdd:
+  case LLVMMul:
+  case LLVMShl:
+    return LLVMGetNSW(index) && is_natural(LLVMGetOperand(index, 0), depth - 1) &&
+           is_natural(LLVMGetOperand(index, 1), depth - 1);
+  default: return false;
+  }
+}
+
+/* Then, in any order, each partial sum lies between the base and the address. */
+static bool only_moves_forward(LLVMValueRef gep) {
+  for (int depth = 0; LLVMIsAGetElementPtrInst(gep); depth++, gep = LLVMGetOperand(gep, 0))
+    for (int i = 1; i < LLVMGetNumOperands(gep); i++)
+      if (depth == DEPTH || !is_natural(LLVMGetOperand(gep, i), DEPTH)) return false;
+  return true;
+}
+
 /* Code generation adds constants last, so base + index + constant is safe as it stands. */
 static bool may_be_reordered(LLVMValueRef gep) {
   bool has_term = LLVMIsAGetElementPtrInst(LLVMGetOperand(gep, 0));
   for (int i = 1; i < LLVMGetNumOperands(gep); i++) {
     LLVMValueRef index = LLVMGetOperand(gep, i);
-    if (!LLVMIsAConstant(index) && (has_term || is_sum(index))) return true;
+    if (!LLVMIsAConstant(index) && (has_term || is_sum(index))) return !only_moves_forward(gep);
     has_term |= !LLVMIsNull(index);
   }
   return false;
@@ -300,7 +325,7 @@ static void protect(struct keeper *keeper, LLVMValueRef address) {
 static void protect_cast(struct keeper *keeper, LLVMValueRef cast) {
   LLVMValueRef word = LLVMGetOperand(cast, 0);
   if (LLVMIsAPtrToIntInst(word) || ir_is_own(keeper->pass, word)) return;
-  LLVMValueRef origin = integer_origin(keeper, word, cast, INTEGER_DEPTH);
+  LLVMValueRef origin = integer_origin(keeper, word, cast, DEPTH);
   LLVMValueRef base = origin ? base_of(keeper, origin) : NULL;
   if (base && may_be_in_heap(keeper->pass, base)) hold_until_complete(keeper, cast, base);
 }

@@ -101,6 +101,10 @@ define void @needs_none(ptr %object, i64 %i) {
   %element = getelementptr inbounds [2 x i64], ptr %object, i64 %i
   %field = getelementptr inbounds i8, ptr %element, i64 8
   store i64 0, ptr %field
+  %natural = and i64 %i, 255
+  %further = getelementptr inbounds i8, ptr %object, i64 16
+  %forward = getelementptr inbounds i64, ptr %further, i64 %natural
+  store i64 0, ptr %forward
   %local = alloca [8 x i64]
   %outside = getelementptr i8, ptr %local, i64 -4096
   %slot = getelementptr i64, ptr %outside, i64 %i
