@@ -55,6 +55,11 @@ static bool holds_no_reference(uintptr_t slot, size_t size) {
   return true;
 }
 
+/* A number in an object may well look like an old address. */
+static bool is_stale(uintptr_t slot, uintptr_t value) {
+  return tri_is_old_address(value) && (!in_heap(slot) || is_reference_slot(slot));
+}
+
 /* Returns what is wrong with the claim, or null. */
 static const char *refute(enum tri_claim claim, uintptr_t slot, uintptr_t value) {
   switch (claim) {
@@ -71,7 +76,7 @@ static const char *refute(enum tri_claim claim, uintptr_t slot, uintptr_t value)
     return is_marking() && is_white(value) ? "fresh value: it is white" : NULL;
   case TRI_CLAIM_PRE_NULL:
     return holds_no_reference(slot, value) ? NULL : "pre-null: the slot holds a reference";
-  case TRI_CLAIM_HEALED: return tri_is_old_address(value) ? "healed: the object has moved" : NULL;
+  case TRI_CLAIM_HEALED: return is_stale(slot, value) ? "healed: the object has moved" : NULL;
   }
   return "an unknown rule";
 }
