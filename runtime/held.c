@@ -31,7 +31,10 @@ static void hold_address(uintptr_t address, uintptr_t size) {
   /* An old address is held only to be healed, so any part of the copy will do. */
   if (address - cell.start >= cell.size) address = cell.start;
   size = MIN(size, cell.start + cell.size - address);
-  hold(cell, covered_part(cell, address, address + size), marked == tri_mark_bytes());
+  /* Twice the window: a store that writes its address back, as AArch64's can, moves the held
+   * pointer to one edge of the pass's window while a write at the other is still to come. */
+  struct span span = covered_part(cell, address - TRI_WINDOW, address + size + TRI_WINDOW);
+  hold(cell, span, marked == tri_mark_bytes());
 }
 
 /* The size of the open tri_range that starts at `slot`, or 1. */

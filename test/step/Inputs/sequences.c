@@ -1,0 +1,188 @@
+/* One function for each shape of code that the pass emits. Where a barrier serves several stores,
+ * the later values are loaded after it: a value that is in a register at the pause is safe anyway.
+ */
+#include "stage.h"
+
+enum { FAR = 100 }; /* a slot of `small` that is on another card than slot 0, and holds a victim */
+
+static void single(void) { stage->small->slots[0] = take(0); }
+
+static void indexed(void) { stage->large->slots[one * 5 * STRIDE] = take(0); }
+
+static void clear(void) { stage->large->slots[3 * STRIDE] = NULL; }
+
+static void merged(void) {
+  tri_ref(Small) to = stage->small;
+  to->slots[0] = take(0);
+  to->slots[1] = take(1);
+  to->slots[20] = take(2);
+}
+
+static void beyond_window(void) {
+  tri_ref(Large) to = stage->large;
+  to->slots[0] = take(0);
+  to->slots[31] = take(1);
+  to->slots[32] = take(2);
+  to->slots[5 * STRIDE] = take(3);
+}
+
+static void two_objects(void) {
+  tri_ref(Small) first = stage->small;
+  first->slots[FAR] = take(0);
+  stage->large->slots[2 * STRIDE] = take(1);
+  first->slots[FAR + 1] = take(2);
+}
+
+__attribute__((noinline)) static void elsewhere(void) { __asm__ volatile("nop" ::: "memory"); }
+
+static void across_call(void) {
+  tri_ref(Small) to = stage->small;
+  to->slots[0] = take(0);
+  elsewhere();
+  to->slots[20] = take(1);
+}
+
+static void branches(void) {
+  tri_ref(Small) to = stage->small;
+  if (one)
+    to->slots[1] = take(0);
+  else
+    to->slots[2] = take(1);
+  to->slots[20] = take(2);
+}
+
+static void hoisted(void) {
+  tri_ref(Small) to = stage->small;
+  for (long i = 0, n = victims / 2; i < n; i++) *(tri_ref(volatile Ref))&to->slots[20] = take(i);
+}
+
+static void allocation(void) { stage->made = tri_new(Tiny); }
+
+static void fresh(void) {
+  tri_ref(Tiny) to = tri_new(Tiny);
+  to->slots[0] = take(0);
+  to->slots[3] = take(1);
+  stage->made = to;
+}
+
+static void fresh_escaped(void) {
+  tri_ref(Tiny) to = tri_new(Tiny);
+  stage->made = to;
+  elsewhere();
+  to->slots[0] = take(0);
+  to->slots[0] = take(1);
+}
+
+__attribute__((noinline)) static tri_ref(Tiny) construct(void) {
+  tri_ref(Tiny) to = tri_new(Tiny);
+  to->slots[0] = take(0);
+  return to;
+}
+
+__attribute__((noinline)) static void complete(tri_ref(Tiny) to) { to->slots[2] = take(2); }
+
+static void constructed(void) {
+  tri_ref(Tiny) to = construct();
+  to->slots[1] = take(1);
+  complete(to);
+  stage->made = to;
+}
+
+static void fresh_large(void) {
+  tri_ref(Large) to = tri_new(Large);
+  to->slots[1] = take(0);
+  to->slots[LENGTH - 1] = take(1);
+  stage->large = to;
+}
+
+static void range_up(void) {
+  Slots to = stage->large->slots;
+  for (long i = 0, n = victims; i < n; i++) to[i * STRIDE] = take(i);
+}
+
+static void range_down(void) {
+  Slots to = stage->large->slots;
+  for (long i = victims - 1; i >= 0; i--) to[i * STRIDE] = take(i);
+}
+
+static void range_vectorised(void) {
+  Slots to = stage->large->slots;
+  for (long i = 0, n = length; i < n; i++) to[i] = supply[n - 1 - i];
+}
+
+static void swap(void) {
+  Slots slots = stage->large->slots;
+  Ref first = slots[0];
+  slots[0] = slots[5 * STRIDE];
+  slots[5 * STRIDE] = first;
+}
+
+static void small_copy(void) {
+  *(tri_ref(Tiny))&stage->large->slots[one * 63] = *(Tiny *)&supply[38];
+}
+
+static void long_copy(void) { __builtin_memcpy(stage->large->slots, supply, length * sizeof(Ref)); }
+
+static void long_clear(void) { __builtin_memset(stage->large->slots, 0, length * sizeof(Ref)); }
+
+static void exchange(void) {
+  __atomic_exchange_n(&stage->small->slots[0], take(0), __ATOMIC_SEQ_CST);
+}
+
+static void compare_exchange(void) {
+  Ref expected = stage->small->slots[FAR];
+  __atomic_compare_exchange_n(&stage->small->slots[FAR], &expected, take(0), false,
+                              __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
+}
+
+static void read_and_write(void) { stage->large->slots[STRIDE]->writes++; }
+
+static void read_twice(void) {
+  tri_ref(volatile Ref) slot = &stage->small->slots[FAR];
+  (*slot)->writes++;
+  (*slot)->writes++;
+}
+
+static void read_in_loop(void) {
+  Slots slots = stage->large->slots;
+  for (long i = 0, n = victims / 2; i < n; i++) slots[i * STRIDE]->writes++;
+}
+
+static void read_by_copy(void) {
+  Tiny copy = *(tri_ref(Tiny))stage->small->slots;
+  __asm__ volatile("" : : "r"(&copy) : "memory");
+  copy.slots[0]->writes++;
+}
+
+#define SEQUENCE(name, stored, writes) {#name, name, stored, writes}
+
+const struct sequence sequences[] = {
+    SEQUENCE(single, 1, 0),
+    SEQUENCE(indexed, 1, 0),
+    SEQUENCE(clear, 0, 0),
+    SEQUENCE(merged, 3, 0),
+    SEQUENCE(beyond_window, 4, 0),
+    SEQUENCE(two_objects, 3, 0),
+    SEQUENCE(across_call, 2, 0),
+    SEQUENCE(branches, 2, 0),
+    SEQUENCE(hoisted, 1, 0),
+    SEQUENCE(allocation, 0, 0),
+    SEQUENCE(fresh, 2, 0),
+    SEQUENCE(fresh_escaped, 1, 0),
+    SEQUENCE(constructed, 3, 0),
+    SEQUENCE(fresh_large, 2, 0),
+    SEQUENCE(range_up, VICTIMS, 0),
+    SEQUENCE(range_down, VICTIMS, 0),
+    SEQUENCE(range_vectorised, VICTIMS, 0),
+    SEQUENCE(swap, 0, 0),
+    SEQUENCE(small_copy, 1, 0),
+    SEQUENCE(long_copy, VICTIMS, 0),
+    SEQUENCE(long_clear, 0, 0),
+    SEQUENCE(exchange, 1, 0),
+    SEQUENCE(compare_exchange, 1, 0),
+    SEQUENCE(read_and_write, 0, 1),
+    SEQUENCE(read_twice, 0, 2),
+    SEQUENCE(read_in_loop, 0, VICTIMS / 2),
+    SEQUENCE(read_by_copy, 0, 1),
+    {0},
+};
