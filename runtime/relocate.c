@@ -1,6 +1,7 @@
 #include "relocate.h"
 
 #include "held.h"
+#include "pacer.h"
 #include "stats.h"
 #include "sweep.h"
 #include "thread.h"
@@ -9,7 +10,6 @@
 #include <string.h>
 
 enum { LOCK_SPINS = 2000 };
-#define MIN_GAIN MIB
 
 static struct vector from_blocks; /* of uint32_t */
 static size_t evacuated;          /* how many of them are done */
@@ -199,13 +199,14 @@ static bool is_candidate(const struct block *block) {
          block->state != BLOCK_OWNED && block->state != BLOCK_FROM && has_layout(block);
 }
 
-/* Every read barrier is slower while there is a from-space, so a small gain is not worth one. */
+/* Every read barrier is slower while there is a from-space, and the gaps that allocation will fill
+ * before the next major cycle are no waste. */
 static bool is_worth_moving(void) {
   size_t gain = 0;
   for (const struct block *block = tri_heap.blocks; block < tri_heap.blocks + block_count();
        block++)
     if (is_candidate(block)) gain += BLOCK_SIZE - block->live_cells * block->cell_size;
-  return gain >= MAX(MIN_GAIN, tri_mark_bytes() / 8);
+  return gain >= tri_pacer_idle_allowed() / 2;
 }
 
 static void pin(struct cell cell) { put_bit(tri_heap.pins, cell.bit, true); }
