@@ -1,0 +1,152 @@
+"""Counts barriers, instructions and bytes. Nothing here is timed, so a busy machine does no harm."""
+import argparse
+import json
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Sequence
+
+from .builder import DUKTAPE, Builder, execute
+from .catalog import BENCH, MALLOC, PROGRAMS, TRICOLOR, BenchError, Peer, variant
+
+DUKTAPE_ROUNDS = 10
+SCALING_STEPS = (1000, 10_000)
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def table(*headings: str) -> None:
+    print()
+    row(*headings)
+    row(*["---"] * len(headings))
+
+
+def more(value: float, baseline: float) -> str:
+    return f"{100 * (value / baseline - 1):+.1f}%"
+
+
+def instructions(command: Sequence[str]) -> int:
+    with tempfile.NamedTemporaryFile("r") as counts:
+        execute(["valgrind", "--tool=cachegrind", "--cache-sim=no", "--branch-sim=no",
+                 f"--cachegrind-out-file={counts.name}", *command])
+        return int(re.findall(r"^summary: (\d+)", counts.read(), re.MULTILINE)[0])
+
+
+def barriers(builder: Builder, name: str, elide: str) -> int:
+    program = PROGRAMS[name]
+    binary = builder.build(program, variant("count=on", f"elide={elide}"))
+    with tempfile.NamedTemporaryFile("r") as stats:
+        execute(["env", f"TRICOLOR_OPTIONS=stats={stats.name}", str(binary),
+                 str(program.tiny_size)])
+        return int(json.load(stats)["barriers_executed"])
+
+
+def executed(builder: Builder) -> None:
+    table("Program", "`elide=off`", "`elide=on`", "Removed")
+    shares = []
+    for name in PROGRAMS:
+        off, on = barriers(builder, name, "off"), barriers(builder, name, "on")
+        shares.append(1 - on / off)
+        row(name, f"{off:,}", f"{on:,}", f"{shares[-1]:.1%}")
+    row("mean", "", "", f"{sum(shares) / len(shares):.1%}")
+
+
+def duktape_on_malloc(builder: Builder, peer: Peer) -> tuple[int, int]:
+    """Returns instructions run, and bytes of code in duktape.o."""
+    engine = builder.compile(DUKTAPE / "duktape.c", peer)
+    host = builder.compile(BENCH / "programs" / "duktape.c", MALLOC, BENCH / "peers" / "malloc",
+                           DUKTAPE)
+    binary = builder.make("duktape-on-malloc", [*builder.compiler(peer), str(engine), str(host),
+                                                "-lm"], [engine, host, builder.ask_driver("runtime")])
+    sections = re.findall(r"^\.text\S*\s+(\d+)", execute(["size", "-A", str(engine)]), re.MULTILINE)
+    return instructions([str(binary), str(DUKTAPE_ROUNDS)]), sum(map(int, sections))
+
+
+def duktape(builder: Builder) -> None:
+    table("Duktape on malloc", "Instructions", "Against clang", "Bytes of code", "Against clang")
+    plain = duktape_on_malloc(builder, MALLOC)
+    row("clang", f"{plain[0]:,}", "", f"{plain[1]:,}", "")
+    for label, peer in (("`elide=on`", TRICOLOR), ("`elide=off`", variant("elide=off"))):
+        run, code = duktape_on_malloc(builder, peer)
+        row(label, f"{run:,}", more(run, plain[0]), f"{code:,}", more(code, plain[1]))
+
+
+def compile_time(builder: Builder) -> None:
+    table("Compiling duktape.c", "Instructions", "Against clang")
+    command = [builder.clang, "-O2", "-c", str(DUKTAPE / "duktape.c"), "-o", "/dev/null"]
+    plain = instructions(command)
+    row("clang", f"{plain:,}", "")
+    with_pass = instructions([*command, f"-fpass-plugin={builder.ask_driver('plugin')}"])
+    row("with the pass", f"{with_pass:,}", more(with_pass, plain))
+
+
+def long_function(steps: int) -> str:
+    """Each step has a branch, a loop, a new object, a loaded one, and one that lives throughout."""
+    step = """s{i}:
+  %new{i} = call ptr @GC_malloc(i64 32)
+  store ptr %value, ptr %new{i}
+  %old{i} = load ptr, ptr %object
+  %null{i} = icmp eq ptr %old{i}, null
+  br i1 %null{i}, label %s{next}, label %fill{i}
+fill{i}:
+  store ptr %new{i}, ptr %old{i}
+  store ptr %old{i}, ptr %object
+  br label %loop{i}
+loop{i}:
+  %at{i} = phi i64 [0, %fill{i}], [%on{i}, %loop{i}]
+  %slot{i} = getelementptr inbounds ptr, ptr %old{i}, i64 %at{i}
+  store ptr %value, ptr %slot{i}
+  %on{i} = add nuw i64 %at{i}, 1
+  %done{i} = icmp eq i64 %on{i}, %n
+  br i1 %done{i}, label %s{next}, label %loop{i}
+"""
+    body = "".join(step.format(i=i, next=i + 1) for i in range(steps))
+    return ('target triple = "x86_64-linux-gnu"\ndeclare ptr @GC_malloc(i64)\n'
+            f"define void @f(ptr %object, ptr %value, i64 %n) {{\n{body}s{steps}:\n  ret void\n}}\n")
+
+
+def pass_cost(builder: Builder, source: Path) -> tuple[int, int]:
+    """Returns the instructions and peak KiB that the pass adds to reading the module."""
+    opt = [str(Path(builder.clang).resolve().with_name("opt")), "-disable-output", "-disable-verify",
+           f"-load-pass-plugin={builder.ask_driver('plugin')}", str(source)]
+    costs = []
+    for passes in ("no-op-module", "tricolor<refs=plain>"):
+        command = [*opt, f"-passes={passes}"]
+        peak = execute([sys.executable, "-c", "import os, sys; print(os.wait4(os.spawnv("
+                        "os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)", *command])
+        costs.append((instructions(command), int(peak)))
+    return costs[1][0] - costs[0][0], costs[1][1] - costs[0][1]
+
+
+def scaling(builder: Builder) -> None:
+    table("Writes in one function", "The pass's instructions for each", "Its bytes for each")
+    for steps in SCALING_STEPS:
+        with tempfile.NamedTemporaryFile("w", suffix=".ll") as source:
+            source.write(long_function(steps))
+            source.flush()
+            run, kibibytes = pass_cost(builder, Path(source.name))
+        writes = 4 * steps
+        row(f"{writes:,}", f"{run // writes:,}", f"{1024 * kibibytes // writes:,}")
+
+
+SECTIONS = {"executed": executed, "duktape": duktape, "scaling": scaling, "compile": compile_time}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--prefix", type=Path, default=BENCH.parent.parent / "build",
+                        help="a build or install tree (default: build)")
+    parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+    arguments = parser.parse_args()
+    try:
+        builder = Builder(arguments.prefix.resolve() / "bin" / "tricolor-cc",
+                          BENCH.parent.parent / "build" / "bench" / "elision")
+        for name in arguments.sections:
+            SECTIONS[name](builder)
+    except BenchError as error:
+        print(f"elision: {error}", file=sys.stderr)
+        return 1
+    return 0
