@@ -89,18 +89,29 @@ static void shade_before(struct plan *plan, const struct write *write) {
     emit_shade(pass, emit_word_of(pass, write_value(write), i));
 }
 
+/* A cycle that starts just after the test must find these in registers. Nothing else would stop the
+ * scheduler from loading the flag first. */
+static void hold_before_test(struct plan *plan, const struct write *write) {
+  struct pass *pass = plan->pass;
+  if (plan->contract->safepoints == SAFEPOINTS_CALLS) return;
+  if (write->deletion == RULE_KEPT) ir_hold(pass, write->anchor);
+  for (unsigned i = 0; shades_by_value(plan, write) && i < whole_words(plan, write); i++)
+    ir_hold(pass, emit_word_of(pass, write_value(write), i));
+}
+
 static void emit_early(struct plan *plan, const struct group *group) {
   LLVMValueRef first = group->members[0]->instruction;
-  bool tested = false;
+  bool shades = false;
   for (size_t i = 0; i < group->count; i++) {
     const struct write *write = group->members[i];
     if (needs_early_mark(plan, write))
       mark_anchor(plan->pass, write->anchor, side_of(write), first);
-    if (write->deletion != RULE_KEPT && !shades_by_value(plan, write)) continue;
-    if (!tested) emit_if_marking(plan->pass, first);
-    tested = true;
-    shade_before(plan, write);
+    hold_before_test(plan, write);
+    shades |= write->deletion == RULE_KEPT || shades_by_value(plan, write);
   }
+  if (!shades) return;
+  emit_if_marking(plan->pass, first);
+  for (size_t i = 0; i < group->count; i++) shade_before(plan, group->members[i]);
 }
 
 /* Stretches `span`, which has `write`'s anchor, over `write` too, if it stays small. */
