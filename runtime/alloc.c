@@ -13,7 +13,7 @@ _Thread_local struct tri_run tri_rt_runs[2 * TRI_INLINE_SIZES];
 void *(*tri_out_of_memory)(size_t size);
 void (*tri_warning_hook)(char *format, unsigned long argument);
 
-static struct vector orphaned; /* the recent runs of threads that have gone */
+static struct vector orphaned; /* the recent patches of threads that have gone */
 
 /* A pause before the store finds the cell in the run, and one after it in a register. */
 INLINE void *bump(struct tri_run *run) {
@@ -25,7 +25,7 @@ INLINE void *bump(struct tri_run *run) {
   return (void *)object;
 }
 
-static struct lane *lane_of(struct thread *self, unsigned space) {
+INLINE struct lane *lane_of(struct thread *self, unsigned space) {
   size_t size = (space + 1) * sizeof(struct lane);
   if (UNLIKELY(size > self->lanes.size)) {
     postpone_pauses();
@@ -47,40 +47,90 @@ void tri_alloc_blacken(uintptr_t start, uintptr_t end) {
   tri_mark_add_bytes(end - start);
 }
 
-/* Pauses are postponed, or the heap is locked. */
-static void announce(struct thread *self, uintptr_t start, uintptr_t end, size_t deferred) {
-  if (!allocates_black())
-    PUSH(struct span, &self->recent, start, start + deferred);
-  else if (is_marking())
-    tri_alloc_blacken(start, end);
+/* Removes a scattered patch's first run. */
+INLINE struct span next_run(struct patch *patch) {
+  uint64_t lowest = patch->scattered & -patch->scattered, carried = patch->scattered + lowest;
+  size_t first = (size_t)__builtin_ctzll(lowest),
+         stop = carried ? (size_t)__builtin_ctzll(carried) : 64;
+  patch->scattered &= carried;
+  return (struct span){patch->start + first * patch->cell_size,
+                       patch->start + stop * patch->cell_size};
+}
+
+static void visit_runs(struct patch patch, span_visitor *visit) {
+  if (patch.count) visit(patch.start, patch.start + (size_t)patch.count * patch.cell_size);
+  while (patch.scattered) {
+    struct span run = next_run(&patch);
+    visit(run.start, run.end);
+  }
+}
+
+static void remember(struct vector *patches, struct patch patch) {
+  *(struct patch *)vector_extend(patches, sizeof patch) = patch;
+}
+
+static void clear_run(uintptr_t start, uintptr_t end) { memset((void *)start, 0, end - start); }
+
+/* Small holes are cleared cell by cell, which costs no mispredicted branch for each. */
+static void clear_patch(struct patch patch) {
+  if (patch.count || patch.cell_size > 4 * TRI_GRANULE) {
+    visit_runs(patch, clear_run);
+    return;
+  }
+  size_t last = patch.cell_size - TRI_GRANULE, second = MIN(last, TRI_GRANULE);
+  for (uint64_t rest = patch.scattered; rest; rest &= rest - 1) {
+    char *cell = (char *)patch.start + (size_t)__builtin_ctzll(rest) * patch.cell_size;
+    memset(cell, 0, TRI_GRANULE);
+    memset(cell + second, 0, TRI_GRANULE);
+    memset(cell + last - second, 0, TRI_GRANULE);
+    memset(cell + last, 0, TRI_GRANULE);
+  }
 }
 
 /* Beyond next_cell nothing was allocated since the block was swept, so a cell that the last
- * finished cycle left unmarked is free. */
-static bool open_run(struct thread *self, unsigned space) {
-  struct lane *lane = lane_of(self, space);
+ * finished cycle left unmarked is free. The patch has at most `most` cells, and may have none. */
+static struct patch find_patch(struct lane *lane, size_t most) {
   struct block *block = &tri_heap.blocks[lane->block];
-  if (!lane->block || lane->next_cell == block->cells) return false;
-  postpone_pauses();
   const uint64_t *marks = bitmap_of(tri_heap.finished, lane->block);
-  size_t first = lane->next_cell, stop = block->cells, stress = tri_config.options.stress;
-  if (LOAD(&block->touched, RELAXED)) {
-    first = next_bit(marks, first, stop, false);
-    if (first < stop) stop = next_bit(marks, first + 1, stop, true);
+  bool touched = LOAD(&block->touched, RELAXED);
+  size_t first = touched ? next_bit(marks, lane->next_cell, block->cells, false) : lane->next_cell;
+  size_t end = MIN(block->cells, first + most), word_end = MIN(end, align_down(first, 64) + 64);
+  size_t stop = touched && first < end ? next_bit(marks, first + 1, end, true) : end;
+  struct patch patch = {cell_at(lane->block, first).start, (uint32_t)block->cell_size, 0, 0};
+  if (stop >= word_end) {
+    patch.count = (uint32_t)(stop - first);
+  } else {
+    uint64_t within = ~UINT64_C(0) >> (64 - (word_end - first));
+    patch.scattered = ~LOAD(&marks[first / 64], RELAXED) >> first % 64 & within;
   }
-  if (UNLIKELY(stress)) {
-    stop = first + MIN(stop - first, stress / 4 + 1);
-    self->stress_count += stop - first;
-  }
-  lane->next_cell = (uint32_t)stop;
-  if (first < stop) {
-    uintptr_t start = cell_at(lane->block, first).start, end = cell_at(lane->block, stop).start;
-    if (block->dirty) memset((void *)start, 0, end - start);
-    announce(self, start, end, end - start);
-    *run_of(self, space) = (struct tri_run){start, end, block->cell_size};
-  }
+  lane->next_cell = (uint32_t)MAX(stop, word_end);
+  return patch;
+}
+
+static NOINLINE void open_patch(struct thread *self, struct lane *lane) {
+  size_t stress = tri_config.options.stress;
+  struct patch patch = find_patch(lane, stress ? MIN(stress / 4 + 1, MAX_CELLS) : MAX_CELLS);
+  if (stress) self->stress_count += patch.count + count_bits(patch.scattered);
+  if (tri_heap.blocks[lane->block].dirty) clear_patch(patch);
+  if (!allocates_black())
+    remember(&self->recent, patch);
+  else if (is_marking())
+    visit_runs(patch, tri_alloc_blacken);
+  lane->rest = patch;
+}
+
+/* Moves the next run from a lane's patch to `run`, which is empty. */
+INLINE bool open_run(struct thread *self, struct lane *lane, struct tri_run *run) {
+  struct patch *rest = &lane->rest;
+  postpone_pauses();
+  while (!rest->scattered && !rest->count && lane->next_cell < tri_heap.blocks[lane->block].cells)
+    open_patch(self, lane);
+  struct span span = {rest->start, rest->start + (size_t)rest->count * rest->cell_size};
+  if (rest->scattered) span = next_run(rest);
+  rest->count = 0;
+  if (span.start < span.end) *run = (struct tri_run){span.start, span.end, rest->cell_size};
   allow_pauses();
-  return first < stop;
+  return span.start < span.end;
 }
 
 static void retire(struct lane *lane) {
@@ -110,10 +160,10 @@ static bool change_block(struct thread *self, unsigned space) {
   return index;
 }
 
-static void *take_cell(struct thread *self, unsigned space) {
-  lane_of(self, space);
-  void *object = bump(run_of(self, space));
-  return object || !open_run(self, space) ? object : bump(run_of(self, space));
+INLINE void *take_cell(struct thread *self, unsigned space) {
+  struct lane *lane = lane_of(self, space);
+  struct tri_run *run = space < LENGTH(tri_rt_runs) ? &tri_rt_runs[space] : &lane->run;
+  return run->cursor < run->limit || open_run(self, lane, run) ? bump(run) : NULL;
 }
 
 static void *take_large(struct thread *self, unsigned space, size_t size, bool clear) {
@@ -121,7 +171,10 @@ static void *take_large(struct thread *self, unsigned space, size_t size, bool c
   size_t first = tri_sweep_take_large(space, size);
   uintptr_t start = first ? block_start(first) : 0;
   if (first) {
-    announce(self, start, start + size, TRI_WINDOW);
+    if (!allocates_black())
+      remember(&self->recent, (struct patch){start, TRI_WINDOW, 1, 0});
+    else if (is_marking())
+      tri_alloc_blacken(start, start + size);
     tri_pacer_allocated(blocks_for(size) * BLOCK_SIZE);
   }
   __asm__ volatile("" : "+r"(start)); /* a pause must find the address, not the block's number */
@@ -161,7 +214,7 @@ static void *take(struct thread *self, unsigned space, size_t size, bool clear) 
 /* A second collection frees what the first kept for finalizers, or left as from-space. */
 enum { LAST_RESORTS = 2 };
 
-static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
+static NOINLINE void *allocate_very_slowly(unsigned space, size_t size, bool clear) {
   struct thread *self = current_thread();
   if (!tri_spaces_create()) return out_of_memory(size);
   bool large = !tri_spaces[space].cell_size;
@@ -179,6 +232,15 @@ static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
   }
   errno = saved;
   return object ? object : out_of_memory(size);
+}
+
+/* The common case is the next hole in a patch. */
+static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
+  struct thread *self = tri_local.thread;
+  if (LIKELY(self && space < COUNT(struct lane, &self->lanes)) &&
+      ITEMS(struct lane, &self->lanes)[space].rest.scattered)
+    return take_cell(self, space);
+  return allocate_very_slowly(space, size, clear);
 }
 
 void *tri_rt_refill(size_t run_index) {
@@ -235,30 +297,38 @@ void *tri_rt_new(struct tri_layout *layout, size_t elements) {
 
 void tri_alloc_abandon(struct thread *thread) {
   FOR_EACH (struct lane, lane, &thread->lanes) retire(lane);
-  FOR_EACH (struct span, run, &thread->recent) PUSH(struct span, &orphaned, run->start, run->end);
+  FOR_EACH (struct patch, patch, &thread->recent) remember(&orphaned, *patch);
   tri_vector_free(&thread->lanes);
   tri_vector_free(&thread->recent);
 }
 
-/* The run that a lane is allocating from, or null. A thread that is gone has lost its TLS. */
-static const struct tri_run *open_run_of(struct thread *thread, const struct lane *lane) {
-  if (!lane->block || thread->state == GONE) return NULL;
+/* The rest of the run that a lane is allocating from. A thread that is gone has lost its TLS. */
+static struct patch open_cells(struct thread *thread, const struct lane *lane) {
+  if (!lane->block || thread->state == GONE) return (struct patch){0};
   const struct tri_run *run = run_of(thread, (size_t)(lane - ITEMS(struct lane, &thread->lanes)));
-  return run->cursor < run->limit ? run : NULL;
+  if (run->cursor >= run->limit) return (struct patch){0};
+  uint32_t count = (uint32_t)((run->limit - run->cursor) / run->step);
+  return (struct patch){run->cursor, (uint32_t)run->step, count, 0};
 }
 
 void tri_alloc_visit_open(span_visitor *visit) {
   for (struct thread *thread = tri_threads; thread; thread = thread->next)
     FOR_EACH (struct lane, lane, &thread->lanes) {
-      const struct tri_run *run = open_run_of(thread, lane);
-      if (run) visit(run->cursor, run->limit);
+      visit_runs(open_cells(thread, lane), visit);
+      visit_runs(lane->rest, visit);
     }
 }
 
-static void drain(struct vector *runs, span_visitor *visit) {
-  if (visit)
-    FOR_EACH (struct span, run, runs) visit(run->start, run->end);
-  runs->size = 0;
+/* Most patches have no marked cell, which one word of the bitmap shows. */
+static void drain(struct vector *patches, span_visitor *visit) {
+  struct cell first;
+  FOR_EACH (struct patch, patch, patches) {
+    if (!visit) break;
+    if (patch->scattered && find_cell(patch->start, &first))
+      patch->scattered &= tri_heap.marks[first.bit / 64] >> first.bit % 64;
+    visit_runs(*patch, visit);
+  }
+  patches->size = 0;
 }
 
 void tri_alloc_take_recent(span_visitor *visit) {
@@ -267,20 +337,21 @@ void tri_alloc_take_recent(span_visitor *visit) {
   for (struct thread *thread = tri_threads; thread; thread = thread->next) {
     drain(&thread->recent, visit);
     FOR_EACH (struct lane, lane, &thread->lanes) {
-      const struct tri_run *run = open_run_of(thread, lane);
-      if (run) PUSH(struct span, &thread->recent, run->cursor, run->limit);
+      struct patch open = open_cells(thread, lane);
+      if (open.count) remember(&thread->recent, open);
+      if (lane->rest.scattered) remember(&thread->recent, lane->rest);
     }
   }
 }
 
-static bool any_contains(const struct vector *runs, struct span span) {
-  for (size_t i = COUNT(struct span, runs); i--;) {
-    struct span run = ITEMS(struct span, runs)[i];
-    if (run.start <= span.start && span.end <= run.end) return true;
+bool tri_alloc_is_recent(struct span span) {
+  const struct vector *patches = tri_local.thread ? &tri_local.thread->recent : &orphaned;
+  for (size_t i = COUNT(struct patch, patches); i--;) {
+    struct patch patch = ITEMS(struct patch, patches)[i];
+    size_t first = (span.start - patch.start) / patch.cell_size;
+    if (first == (span.end - 1 - patch.start) / patch.cell_size &&
+        (first < patch.count || (first < 64 && patch.scattered >> first & 1)))
+      return true;
   }
   return false;
-}
-
-bool tri_alloc_is_recent(struct span span) {
-  return tri_local.thread && any_contains(&tri_local.thread->recent, span);
 }

@@ -21,7 +21,7 @@ void tri_alloc_abandon(struct thread *thread);
 void tri_alloc_visit_open(span_visitor *visit);
 /* Visits the runs that were open since the last pause (Deferred), and starts the next list. */
 void tri_alloc_take_recent(span_visitor *visit);
-/* Whether the calling thread has allocated all of this span since the last pause. */
+/* Whether the calling thread has allocated the cell of this span since the last pause. */
 bool tri_alloc_is_recent(struct span span);
 /* Marks a run's cells, for barriers under which new objects are black. */
 void tri_alloc_blacken(uintptr_t start, uintptr_t end);

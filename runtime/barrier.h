@@ -13,6 +13,7 @@ void tri_after_write(uintptr_t start, uintptr_t end);
 /* Stores a reference, with its barrier. */
 void tri_store(void **slot, void *value);
 EXPORT void *tri_wrap_memmove(void *to, const void *from, size_t size);
+EXPORT void *tri_wrap_memcpy(void *to, const void *from, size_t size);
 EXPORT void *tri_wrap_memset(void *to, int byte, size_t size);
 
 #endif

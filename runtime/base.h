@@ -39,6 +39,12 @@ INLINE uintptr_t align_down(uintptr_t value, size_t unit) { return value & ~(uni
 INLINE uintptr_t align_up(uintptr_t value, size_t unit) {
   return align_down(value + unit - 1, unit);
 }
+/* Without a processor flag the built-in would be a call. */
+INLINE size_t count_bits(uint64_t bits) {
+  bits -= bits >> 1 & UINT64_C(0x5555555555555555);
+  bits = (bits & UINT64_C(0x3333333333333333)) + (bits >> 2 & UINT64_C(0x3333333333333333));
+  return ((bits + (bits >> 4)) & UINT64_C(0x0f0f0f0f0f0f0f0f)) * UINT64_C(0x0101010101010101) >> 56;
+}
 INLINE uintptr_t load_word(uintptr_t slot) { return LOAD((uintptr_t *)slot, RELAXED); }
 
 /* The addresses [start, end). */

@@ -68,7 +68,7 @@ void *GC_realloc(void *object, size_t size) {
   void *copy = leaf ? GC_malloc_atomic(size) : GC_malloc(size);
   if (pinned) copy = tri_pin(copy);
   if (!copy) return NULL;
-  (leaf ? memcpy : tri_wrap_memmove)(copy, object, MIN(size, room));
+  (leaf ? memcpy : tri_wrap_memcpy)(copy, object, MIN(size, room));
   if (pinned) tri_unpin(object);
   return copy;
 }

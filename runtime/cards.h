@@ -20,8 +20,8 @@ INLINE void dirty_cards(uintptr_t start, uintptr_t end) {
 INLINE struct span covered_part(struct cell cell, uintptr_t start, uintptr_t end) {
   struct span whole = {cell.start, cell.start + cell.size};
   if (cell.size <= MAX_SCANNED_WHOLE) return whole;
-  return (struct span){MAX(whole.start, align_down(start, WORD) - TRI_WINDOW),
-                       MIN(whole.end, align_up(end, WORD) + TRI_WINDOW)};
+  return (struct span){MAX(whole.start, align_down(start, TRI_GRANULE) - TRI_WINDOW),
+                       MIN(whole.end, align_up(end, TRI_GRANULE) + TRI_WINDOW)};
 }
 
 /* The rest needs the work lock. */

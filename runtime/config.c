@@ -55,6 +55,8 @@ static void adopt(uint32_t config, const char *module) {
   tri_config.concurrent_cleaning = TRI_CONFIG_CLEANING(config) == TRI_CLEANING_CONCURRENT;
   tri_config.card_shift = TRI_CONFIG_CARD_SHIFT(config);
   map_fixed(TRI_CARD_TABLE, 4 * GIB >> tri_config.card_shift);
+  if (tri_config.barrier.cards && !tri_config.typed && !tri_config.concurrent_cleaning)
+    tri_config.short_copy = TRI_WINDOW + 1;
 }
 
 enum { DESCRIPTION = 96 };

@@ -29,6 +29,7 @@ struct config {
   struct barrier barrier;
   bool typed, moving, concurrent_cleaning;
   unsigned card_shift;
+  size_t short_copy; /* one card, marked first, covers a copy of fewer bytes than this */
   struct options options;
 };
 extern struct config tri_config;

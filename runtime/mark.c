@@ -9,14 +9,15 @@
 
 enum {
   CAPACITY = 1 << 17, /* of the work list; what does not fit becomes pending cards */
-  PIECE = 2048,       /* bytes of a large object scanned at a time */
+  PIECE = 512,        /* bytes of an object scanned at a time */
+  BATCH = 16,         /* pieces scanned together */
   STRIDE = 4096,      /* words between looks at the clock */
-  AHEAD = 8,          /* objects prefetched before they are scanned */
   OBJECT_COST = 2,    /* in words */
 };
 
 static struct {
   struct span *list, *bottom, *top, *end;
+  size_t *offsets; /* a batch's words that point into the heap */
   bool major, careful, pinning;
   void (*watcher)(uintptr_t start);
   size_t bytes, work;
@@ -37,6 +38,7 @@ void tri_mark_begin(bool major) {
   if (!marker.list) {
     marker.list = marker.bottom = marker.top = tri_os_map(CAPACITY * sizeof *marker.list);
     marker.end = marker.list + CAPACITY;
+    marker.offsets = tri_os_map((size_t)BATCH * PIECE + WORD);
   }
   marker.major = major;
   marker.pinning = tri_config.barrier.counts || (tri_config.moving && major);
@@ -61,6 +63,7 @@ static NOINLINE void push(uintptr_t start, uintptr_t end) {
     marker.top -= marker.bottom - marker.list;
     marker.bottom = marker.list;
   }
+  __builtin_prefetch((void *)start);
   if (marker.top == marker.end)
     tri_cards_defer(start, end);
   else
@@ -134,102 +137,100 @@ static void scan_carefully(uintptr_t start, uintptr_t end) {
   }
 }
 
-/* ---- The fast path: the same for untyped memory, with the marker's state in registers. A block
- * made since `extent` was read is named only by stores whose cards are still to be harvested. */
+/* ---- The fast path, for untyped memory. Whether a word is a pointer, and whether its target is
+ * white, are both unpredictable, so it goes in two steps and neither branches on the answer. */
 
-struct fast {
-  uintptr_t base;
-  size_t extent, bytes;
-  struct block *blocks;
-  uint64_t *marks;
-  struct span *top;
-};
-
-INLINE struct fast enter_fast(void) {
-  return (struct fast){tri_heap.base,   heap_extent(),  0,
-                       tri_heap.blocks, tri_heap.marks, marker.top};
-}
-
-INLINE void leave_fast(const struct fast *fast) {
-  marker.top = fast->top;
-  add(&marker.bytes, fast->bytes);
-}
-
-INLINE void visit_fast(struct fast *fast, uintptr_t word) {
-  size_t offset = word - fast->base;
-  if (offset >= fast->extent) return;
-  size_t index = offset >> TRI_BLOCK_SHIFT;
-  struct block *block = &fast->blocks[index];
-  if (UNLIKELY(LOAD(&block->kind, ACQUIRE) != BLOCK_SMALL || fast->top == marker.end)) {
-    marker.top = fast->top;
-    tri_mark_ambiguous(word);
-    fast->top = marker.top;
-    return;
+/* Appends the offsets of the words that point into the heap; the piece is whole granules.
+ * A block made since `extent` was read
+ * is named only by stores whose cards are still to be harvested. */
+INLINE size_t *gather(struct span piece, uintptr_t base, size_t extent, size_t *out) {
+  for (uintptr_t slot = piece.start; slot < piece.end; slot += 2 * WORD) {
+    size_t first = load_word(slot) - base, second = load_word(slot + WORD) - base;
+    *out = first;
+    out += first < extent;
+    *out = second;
+    out += second < extent;
   }
-  size_t number = offset % BLOCK_SIZE * block->reciprocal >> 32;
-  uint64_t *marks = bitmap_of(fast->marks, index) + number / 64, bits = LOAD(marks, RELAXED);
-  if (bits >> number % 64 & 1 || UNLIKELY(number >= block->cells)) return;
-  size_t size = block->cell_size;
-  uintptr_t start = align_down(word, BLOCK_SIZE) + number * size;
-  *fast->top = (struct span){start, start + size};
-  fast->top += block->contents != CONTENTS_LEAF;
-  fast->bytes += size;
-  STORE(&block->touched, 1, RELAXED);
-  STORE(marks, bits | UINT64_C(1) << number % 64, RELAXED);
+  return out;
 }
 
-INLINE void scan_fast(struct fast *fast, uintptr_t start, uintptr_t end) {
-  for (uintptr_t slot = start; slot < end; slot += WORD) visit_fast(fast, load_word(slot));
+INLINE void shade_gathered(const size_t *end) {
+  uintptr_t base = tri_heap.base;
+  struct block *blocks = tri_heap.blocks;
+  uint64_t *table = tri_heap.marks;
+  struct span *top = marker.top;
+  size_t bytes = 0;
+  bool has_room = end - marker.offsets <= marker.end - top;
+  for (const size_t *next = marker.offsets; next < end; next++) {
+    size_t offset = *next, index = offset >> TRI_BLOCK_SHIFT;
+    struct block *block = &blocks[index];
+    bool small = LOAD(&block->kind, ACQUIRE) == BLOCK_SMALL;
+    size_t number = small ? offset % BLOCK_SIZE * block->reciprocal >> 32 : 0;
+    if (UNLIKELY(!small || number >= block->cells || !has_room)) {
+      marker.top = top;
+      tri_mark_ambiguous(base + offset);
+      top = marker.top;
+      continue;
+    }
+    uint64_t *marks = bitmap_of(table, index) + number / 64, bits = LOAD(marks, RELAXED);
+    size_t white = ~bits >> number % 64 & 1, size = block->cell_size;
+    size_t gray = white & (block->contents != CONTENTS_LEAF);
+    uintptr_t start = base + align_down(offset, BLOCK_SIZE) + number * size;
+    __builtin_prefetch((void *)(gray ? start : (uintptr_t)top));
+    *top = (struct span){start, start + size};
+    top += gray;
+    bytes += size & -white;
+    STORE(marks, bits | UINT64_C(1) << number % 64, RELAXED);
+    /* Not stored again, since allocating threads read its neighbours. */
+    if (UNLIKELY(!LOAD(&block->touched, RELAXED))) STORE(&block->touched, 1, RELAXED);
+  }
+  marker.top = top;
+  add(&marker.bytes, bytes);
+}
+
+INLINE void scan_pieces(const struct span *pieces, size_t count) {
+  size_t extent = heap_extent(), *end = marker.offsets, bytes = 0;
+  for (const struct span *piece = pieces; piece < pieces + count; piece++) {
+    bytes += piece->end - piece->start;
+    if (marker.careful)
+      scan_carefully(piece->start, piece->end);
+    else
+      end = gather(*piece, tri_heap.base, extent, end);
+  }
+  shade_gathered(end);
+  add(&marker.work, bytes / WORD + count * OBJECT_COST);
 }
 
 bool tri_mark_scan(uintptr_t start, uintptr_t end) {
-  size_t before = marker.bytes;
-  if (marker.careful) {
+  size_t before = marker.bytes, most = (size_t)BATCH * PIECE;
+  if (start % TRI_GRANULE || end % TRI_GRANULE) {
     scan_carefully(start, end);
-  } else {
-    struct fast fast = enter_fast();
-    scan_fast(&fast, start, end);
-    leave_fast(&fast);
+    start = end;
   }
-  add(&marker.work, (end - start) / WORD + OBJECT_COST);
+  for (; start < end; start += most) scan_pieces(&(struct span){start, MIN(end, start + most)}, 1);
   return marker.bytes != before;
 }
 
-/* ---- The work list */
+/* ---- The work list. What is pushed is prefetched, and a batch gives the lines time to arrive. */
 
-INLINE struct span pop(struct span **top, bool breadth_first) {
-  struct span *item = breadth_first ? marker.bottom : *top - 1, piece = *item;
-  if (UNLIKELY(piece.end - piece.start > PIECE))
-    item->start = piece.end = piece.start + PIECE;
-  else if (breadth_first)
-    marker.bottom++;
-  else
-    --*top;
-  return piece;
-}
-
-/* Objects wait in a short queue between the work list and their scan, while their lines arrive. */
-INLINE void work_off(size_t words, bool careful, bool breadth_first) {
-  struct span queue[AHEAD];
-  size_t in = 0, out = 0, done = 0;
-  struct fast fast = enter_fast();
-  struct span **top = careful ? &marker.top : &fast.top;
-  for (;;) {
-    while (in - out < AHEAD && *top != marker.bottom && done < words) {
-      struct span piece = pop(top, breadth_first);
-      __builtin_prefetch((void *)piece.start);
-      done += (piece.end - piece.start) / WORD + OBJECT_COST;
-      queue[in++ % AHEAD] = piece;
+static void work_off(size_t goal) {
+  while (marker.top != marker.bottom && marker.work < goal) {
+    struct span pieces[BATCH];
+    size_t count = MIN((size_t)(marker.top - marker.bottom), BATCH);
+    const struct span *from =
+        tri_config.options.breadth_first ? (marker.bottom += count) - count : (marker.top -= count);
+    uintptr_t rest = 0;
+    for (size_t i = 0; i < count; i++) {
+      pieces[i] = from[i];
+      rest |= (pieces[i].end - pieces[i].start - 1) / PIECE;
     }
-    if (in == out) break;
-    struct span piece = queue[out++ % AHEAD];
-    if (careful)
-      scan_carefully(piece.start, piece.end);
-    else
-      scan_fast(&fast, piece.start, piece.end);
+    for (struct span *piece = pieces; UNLIKELY(rest) && piece < pieces + count; piece++) {
+      if (piece->end - piece->start <= PIECE) continue;
+      push(piece->start + PIECE, piece->end);
+      piece->end = piece->start + PIECE;
+    }
+    scan_pieces(pieces, count);
   }
-  if (!careful) leave_fast(&fast);
-  add(&marker.work, done);
   if (marker.top == marker.bottom) marker.top = marker.bottom = marker.list;
 }
 
@@ -238,12 +239,7 @@ static void advance(size_t words) {
   size_t goal = marker.work + words;
   while (marker.top - marker.bottom < STRIDE && tri_cards_scan_some())
     if (marker.work >= goal) return;
-  if (marker.careful)
-    work_off(words, true, tri_config.options.breadth_first);
-  else if (tri_config.options.breadth_first)
-    work_off(words, false, true);
-  else
-    work_off(words, false, false);
+  work_off(goal);
 }
 
 bool tri_mark_drain(struct budget *budget) {

@@ -25,7 +25,8 @@ void tri_mark_ambiguous(uintptr_t word);
 void tri_mark_exact(uintptr_t word);
 /* Shades all that the words of one cell point at, at once; true if any was white. */
 bool tri_mark_scan(uintptr_t start, uintptr_t end);
-/* Turns the marked cells of a span gray again, as far as they lie within it. */
+/* Turns the marked cells of a span gray again, as far as they lie within it. The span is whole
+ * granules of one block or one object. */
 void tri_mark_requeue(uintptr_t start, uintptr_t end);
 
 /* If set, told of every cell that turns from white to gray. */

@@ -1,30 +1,47 @@
+/* After a major cycle the heap gets a goal, in proportion to what is live. Cycles are timed to end
+ * as the room below the goal is used up, or sooner while that is cheap. A cycle is minor when that
+ * promises less marking for each byte that it makes available. */
 #include "pacer.h"
 
 #include "mark.h"
 #include "stats.h"
 
-#define MIN_NURSERY (4 * MIB)
-#define MAX_NURSERY (32 * MIB)
-#define MIN_GROWTH (4 * MIB)
+#define MIN_ROOM MIB
+#define GROWTH 1.0   /* the room, as a part of what is live */
+#define MAX_LEAD 0.5 /* the part of the room that may be left when a cycle starts */
+#define COSTLY 0.1   /* a minor cycle that scans more than this part of the nursery enlarges it */
+#define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
 enum {
-  PACE = 4,          /* words scanned for each word allocated, once the runway is used up */
-  MIN_DEBT = 32768,  /* in words: less is not worth an assist */
+  PACE = 8,          /* words scanned for each word allocated beyond the goal */
+  MIN_DEBT = 16384,  /* in words: less is not worth an assist */
   MAX_PRESSURE = 6,  /* rounds that fail to halve the work, before one pause finishes it */
-  STALE_FACTOR = 64, /* a major cycle comes after this many times the old objects are allocated */
+  STALE_FACTOR = 64, /* a major cycle comes once this many times the goal has been allocated */
+  PAUSE_COST = 8192, /* of a pause's fixed work, in words */
+};
+
+/* What a cycle of one kind is expected to cost, going by the last. */
+struct estimate {
+  size_t work;      /* in words */
+  size_t allocated; /* while it ran */
 };
 
 static struct {
   size_t allocated;                     /* ever */
-  size_t due_at, overrun_at, assist_at; /* values of `allocated` */
-  size_t work_at_assist; /* tri_mark_work when `allocated` was last below assist_at */
-  size_t nursery, live, old, growth;
+  size_t due_at, assist_at, overrun_at; /* values of `allocated` */
   size_t began_at, ended_at, major_ended_at;
-  size_t work_at_begin, work_at_round, last_round, major_work;
-  unsigned pressure, majors_owed, backoff;
-  bool major_demanded;
-} pacer = {
-    .due_at = MIN_NURSERY, .overrun_at = SIZE_MAX, .nursery = MIN_NURSERY, .growth = MIN_GROWTH};
+  size_t work_at_begin, work_at_assist, work_at_round, work_at_major; /* values of tri_mark_work */
+  size_t goal, old, nursery, last_round;
+  struct estimate minor, major;
+  double work_rate, survival; /* of the last minor cycle, for each young byte */
+  unsigned pressure;
+  bool major_next, major_demanded;
+} pacer = {.due_at = MIN_ROOM,
+           .assist_at = MIN_ROOM,
+           .overrun_at = SIZE_MAX,
+           .goal = MIN_ROOM,
+           .nursery = MIN_ROOM};
 
+/* Each field has one writer at a time, and a stale value only shifts a decision a little. */
 #define GET(field) LOAD(&pacer.field, RELAXED)
 #define SET(field, value) STORE(&pacer.field, value, RELAXED)
 
@@ -39,7 +56,7 @@ size_t tri_pacer_young(void) { return pacer.allocated - pacer.ended_at; }
 bool tri_pacer_is_due(size_t size) { return GET(allocated) + size >= GET(due_at); }
 bool tri_pacer_is_overrun(void) { return GET(allocated) >= GET(overrun_at); }
 
-size_t tri_pacer_idle_allowed(void) { return 2 * (GET(growth) + GET(nursery)); }
+size_t tri_pacer_idle_allowed(void) { return GET(goal) + 16 * MIB; }
 bool tri_pacer_has_surplus(void) {
   return LOAD(&tri_heap.idle, RELAXED) > tri_pacer_idle_allowed();
 }
@@ -57,10 +74,7 @@ void tri_pacer_demand_major(void) { pacer.major_demanded = true; }
 bool tri_pacer_needs_major(void) { return pacer.major_demanded || !tri_config.barrier.cards; }
 
 struct pause tri_pacer_first_pause(void) {
-  bool major = tri_pacer_needs_major() || pacer.majors_owed ||
-               pacer.old > pacer.live + pacer.growth ||
-               (GET(allocated) - pacer.major_ended_at) / STALE_FACTOR > pacer.old + MIN_NURSERY;
-  return (struct pause){major, SLICE_TIME, SIZE_MAX};
+  return (struct pause){tri_pacer_needs_major() || pacer.major_next, SLICE_TIME, SIZE_MAX};
 }
 
 struct pause tri_pacer_next_pause(void) {
@@ -77,38 +91,76 @@ struct pause tri_pacer_next_pause(void) {
   return (struct pause){false, FOREVER, SIZE_MAX};
 }
 
-static size_t room(void) { return tri_heap.limit - MIN(tri_heap.limit, pacer.old); }
-
 void tri_pacer_begin(bool major) {
-  size_t runway = major ? MAX(pacer.nursery, pacer.growth / 2) : pacer.nursery;
-  if (tri_config.options.mode != MODE_CONCURRENT) runway = 0;
   pacer.began_at = pacer.allocated;
-  SET(assist_at, pacer.allocated + MIN(runway, room() / 4));
-  SET(overrun_at, pacer.allocated + 2 * (pacer.old + pacer.growth + 4 * pacer.nursery));
   pacer.work_at_begin = pacer.work_at_round = tri_mark_work();
+  bool alone = tri_config.options.mode != MODE_CONCURRENT;
+  SET(assist_at, alone ? pacer.allocated : MAX(pacer.assist_at, pacer.allocated));
+  SET(overrun_at, pacer.assist_at + 2 * pacer.goal + 32 * MIB);
   SET(work_at_assist, tri_mark_work());
   pacer.last_round = SIZE_MAX;
   SET(pressure, 0);
   if (major) pacer.major_demanded = false;
 }
 
+static void learn_from_major(struct estimate cost, size_t marked) {
+  /* Without a minor cycle to go by, hope grows that one would pay. */
+  if (pacer.major_ended_at == pacer.ended_at) {
+    pacer.work_rate *= FORGETTING;
+    pacer.survival *= FORGETTING;
+  }
+  pacer.major = cost;
+  pacer.major_ended_at = pacer.allocated;
+  pacer.work_at_major = tri_mark_work();
+  /* Some of what was marked while the program ran has died since, and is no reason to grow. */
+  size_t live = marked - MIN(marked / 2, cost.allocated / 2);
+  size_t room = MIN(MAX(MIN_ROOM, (size_t)((double)live * GROWTH)),
+                    (tri_heap.limit - MIN(marked, tri_heap.limit)) / 2);
+  SET(goal, marked + MAX(room, MIB / 4));
+}
+
+static void learn_from_minor(struct estimate cost, size_t marked) {
+  double young = (double)(tri_pacer_young() + 1);
+  pacer.minor = cost;
+  pacer.work_rate = (double)(cost.work + PAUSE_COST) / young;
+  pacer.survival = (double)(marked - MIN(marked, pacer.old)) / young;
+  if (pacer.work_rate * WORD > COSTLY)
+    pacer.nursery = MIN(2 * pacer.nursery, pacer.goal);
+  else if (pacer.work_rate * WORD < COSTLY / 4)
+    pacer.nursery = pacer.nursery / 8 * 7;
+  pacer.nursery = MAX(pacer.nursery, MIN_ROOM);
+}
+
+/* Whether a minor cycle after `young` more bytes would lower the marking for each byte allocated,
+ * taken over the whole period from one major cycle to the next. */
+static bool minor_pays(size_t young, size_t room) {
+  double gain = (double)room - pacer.survival * (double)young;
+  double period = (double)(pacer.allocated - pacer.major_ended_at + young);
+  double period_work =
+      (double)(tri_mark_work() - pacer.work_at_major + pacer.major.work + PAUSE_COST);
+  if (period > (double)pacer.goal * STALE_FACTOR + 256 * MIB) return false;
+  return gain > 0 &&
+         (young < room || pacer.work_rate * (double)young / gain < period_work / period);
+}
+
+static void plan(void) {
+  size_t room = MAX(pacer.goal - MIN(pacer.goal, pacer.old), MIB / 4);
+  size_t young = MIN(room, pacer.nursery);
+  pacer.major_next =
+      !tri_config.barrier.cards || pacer.old >= pacer.goal || !minor_pays(young, room);
+  if (pacer.major_next) young = room;
+  struct estimate next = pacer.major_next ? pacer.major : pacer.minor;
+  size_t lead = MIN(next.allocated + next.allocated / 4, (size_t)((double)young * MAX_LEAD));
+  SET(due_at, pacer.allocated + young - (young == room ? lead : 0));
+  SET(assist_at, pacer.allocated + MIN(room, 2 * young));
+  SET(overrun_at, pacer.assist_at + 2 * pacer.goal + 32 * MIB);
+}
+
 void tri_pacer_end(bool major) {
-  size_t work = tri_mark_work() - pacer.work_at_begin, young = pacer.allocated - pacer.ended_at;
+  struct estimate cost = {tri_mark_work() - pacer.work_at_begin, pacer.allocated - pacer.began_at};
+  (major ? learn_from_major : learn_from_minor)(cost, tri_mark_bytes());
   pacer.old = tri_mark_bytes();
   pacer.ended_at = pacer.allocated;
-  if (major) {
-    pacer.live = pacer.old;
-    pacer.major_ended_at = pacer.allocated;
-    pacer.major_work = work;
-    SET(growth, MAX(MIN_GROWTH, MIN(pacer.live / 2, room() / 2)));
-    pacer.majors_owed -= pacer.majors_owed > 0;
-  } else if (work * WORD > young / 8) {
-    SET(nursery, MIN(2 * pacer.nursery, MAX(MIN_NURSERY, MIN(MAX_NURSERY, pacer.old))));
-  } else if (work * WORD < young / 64) {
-    SET(nursery, MAX(MIN_NURSERY, pacer.nursery / 4 * 3));
-  }
-  size_t next = tri_config.barrier.cards ? pacer.nursery : MAX(MIN_NURSERY, pacer.live);
-  SET(due_at, pacer.allocated + MAX(MIN(next, room() / 2), MIB / 4));
-  SET(overrun_at, pacer.due_at + 2 * (pacer.old + pacer.growth + 4 * pacer.nursery));
   STORE(&tri_stats.bytes_live, pacer.old, RELAXED);
+  plan();
 }

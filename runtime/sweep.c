@@ -54,8 +54,7 @@ static size_t marked_cells(size_t index) {
   const uint64_t *marks = bitmap_of(tri_heap.finished, index);
   size_t count = 0;
   if (!block->touched) return 0;
-  for (size_t word = 0; word < bitmap_size(block) / 8; word++)
-    count += (size_t)__builtin_popcountll(marks[word]);
+  for (size_t word = 0; word < bitmap_size(block) / 8; word++) count += count_bits(marks[word]);
   return count;
 }
 

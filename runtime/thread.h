@@ -15,11 +15,20 @@
  * is why a parked thread is never signalled. Only a pause leaves STOPPED and PARKED_HELD. */
 enum thread_state { RUNNING, STOPPING, STOPPED, PARKED, PARKED_HELD, GONE };
 
+/* Free cells that a thread has zeroed and made its own: `count` in a row, or those of the next 64
+ * whose bits are set. */
+struct patch {
+  uintptr_t start;
+  uint32_t cell_size, count;
+  uint64_t scattered;
+};
+
 /* Where a thread allocates in one space. */
 struct lane {
   struct tri_run run; /* unused if the space has one in tri_rt_runs */
   uint32_t block;     /* owned, or 0 */
-  uint32_t next_cell; /* the search for the next run starts here */
+  uint32_t next_cell; /* the search for the next patch starts here */
+  struct patch rest;  /* of the present patch, after the run */
 };
 
 struct thread {
@@ -37,7 +46,7 @@ struct thread {
   struct tri_run *runs;
   struct tri_frame **frames;
   struct vector lanes;    /* of struct lane, by space */
-  struct vector recent;   /* of struct span: the runs that were open since the last pause */
+  struct vector recent;   /* of struct patch: those that were open since the last pause */
   struct vector specific; /* of uintptr_t, by pthread key */
   size_t stress_count;
   unsigned exit_rounds;

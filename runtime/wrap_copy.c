@@ -96,8 +96,15 @@ EXPORT void *tri_wrap_memset(void *to, int byte, size_t size) {
   return to;
 }
 
-EXPORT void *tri_wrap_memcpy(void *to, const void *from, size_t size)
-    __attribute__((alias("tri_wrap_memmove")));
+/* A short copy is like an inline store: its card, then the write, with the address held. */
+EXPORT void *tri_wrap_memcpy(void *to, const void *from, size_t size) {
+  if (UNLIKELY(size >= tri_config.short_copy)) return tri_wrap_memmove(to, from, size);
+  STORE(card_of((uintptr_t)to), TRI_CARD_DIRTY, RELAXED);
+  __asm__ volatile("" : "+r"(to) : : "memory");
+  memcpy(to, from, size);
+  HOLD(to);
+  return to;
+}
 
 EXPORT void *tri_wrap_mempcpy(void *to, const void *from, size_t size) {
   return (char *)tri_wrap_memmove(to, from, size) + size;
