@@ -268,5 +268,9 @@ void colour_writes(struct plan *plan) {
                  "report the write by hand",
                  *ir_callee_name(write->instruction) ? ir_callee_name(write->instruction)
                                                      : "this scalable aggregate");
+    if (has_barrier(write) && LLVMIsACallInst(write->instruction) &&
+        LLVMGetTailCallKind(write->instruction) == LLVMTailCallKindMustTail)
+      pass_error(plan->pass, write->instruction, "no barrier can follow a musttail call of %s",
+                 ir_callee_name(write->instruction));
   }
 }

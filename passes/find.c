@@ -184,7 +184,13 @@ static void find_in_atomic_call(struct plan *plan, LLVMValueRef call, const char
 static void find_in_libc_call(struct plan *plan, LLVMValueRef call, const char *name) {
   static const char *const copies[] = {"memcpy",       "memmove",       "mempcpy",
                                        "__memcpy_chk", "__memmove_chk", "__mempcpy_chk"};
-  if (LLVMGetNumArgOperands(call) < 3 || !ir_is_pointer(LLVMGetOperand(call, 0))) return;
+  if (LLVMGetNumArgOperands(call) < 2 || !ir_is_pointer(LLVMGetOperand(call, 0))) return;
+  /* LLVM makes intrinsics of these, unless told not to. Their arguments are in other places. */
+  if (!strcmp(name, "bcopy") && ir_is_pointer(LLVMGetOperand(call, 1)))
+    add_call(plan, call, WRITE_UNKNOWN, 1, NO_OPERAND, 0);
+  if (plan->barrier.shades_old && (!strcmp(name, "bzero") || !strcmp(name, "explicit_bzero")))
+    add_call(plan, call, WRITE_UNKNOWN, 0, NO_OPERAND, 0);
+  if (LLVMGetNumArgOperands(call) < 3) return;
   for (size_t i = 0; i < sizeof copies / sizeof *copies; i++)
     if (!strcmp(name, copies[i])) add_bulk(plan, call, WRITE_COPY);
   if (!strcmp(name, "memset") || !strcmp(name, "__memset_chk")) add_bulk(plan, call, WRITE_FILL);
