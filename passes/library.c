@@ -1,0 +1,65 @@
+/* The API of libtricolor-pass. */
+#include <llvm-c/Analysis.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "include/tricolor-pass.h"
+#include "options.h"
+#include "pipeline.h"
+
+/* Inline allocation uses initial-exec thread-locals, which ORC cannot link. A later option
+ * overrides an earlier one, so a host that writes object files can turn it back on. */
+#define JIT_DEFAULTS "inline-allocation=off;"
+
+static char *join(const char *first, const char *second) {
+  size_t size = strlen(first) + strlen(second) + 1;
+  char *joined = malloc(size);
+  if (joined) (void)snprintf(joined, size, "%s%s", first, second);
+  return joined;
+}
+
+static LLVMErrorRef error_from(const char *first, const char *second) {
+  char *message = join(first, second);
+  LLVMErrorRef error = LLVMCreateStringError(message ? message : first);
+  free(message);
+  return error;
+}
+
+/* LLVM's analyses may crash on invalid IR, and the target decides which fences are needed. */
+static LLVMErrorRef check_module(LLVMModuleRef module) {
+  if (!module) return LLVMCreateStringError("tricolor: the module is null");
+  if (!*LLVMGetTarget(module))
+    return LLVMCreateStringError("tricolor: the module has no target triple");
+  if (!*LLVMGetDataLayoutStr(module))
+    return LLVMCreateStringError("tricolor: the module has no data layout");
+  char *faults = NULL;
+  LLVMErrorRef error = LLVMErrorSuccess;
+  if (LLVMVerifyModule(module, LLVMReturnStatusAction, &faults))
+    error = error_from("tricolor: the module is not valid IR: ", faults);
+  LLVMDisposeMessage(faults);
+  return error;
+}
+
+LLVMErrorRef tricolor_instrument(LLVMModuleRef module, const char *options) {
+  LLVMErrorRef error = check_module(module);
+  if (error) return error;
+  char *all_options = join(JIT_DEFAULTS, options ? options : "");
+  if (!all_options) return LLVMCreateStringError("tricolor: out of memory");
+  char *faults = NULL;
+  if (!pipeline_run(module, "all", all_options, &faults)) error = LLVMCreateStringError(faults);
+  free(faults);
+  free(all_options);
+  return error;
+}
+
+LLVMErrorRef tricolor_config(const char *options, uint32_t *config) {
+  struct options parsed;
+  char fault[OPTIONS_ERROR_SIZE];
+  if (!options_parse(&parsed, options ? options : "", fault))
+    return error_from("tricolor: ", fault);
+  if (parsed.foreign)
+    return LLVMCreateStringError("tricolor: code for collector=foreign does not use tri_attach");
+  *config = options_config(&parsed);
+  return LLVMErrorSuccess;
+}
