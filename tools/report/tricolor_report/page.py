@@ -138,7 +138,7 @@ class Page:
         sites = listing.sites.get(line, [])
         anchor = f' id="{self._file_ids[listing.source]}-{line}" class="site"' if sites else ""
         yield f"<div{anchor}><i>{line}</i><code>{_text(listing.source.line(line))}</code></div>"
-        yield from (_note(site, f":{site.column}" if site.column else "") for site in sites)
+        yield from (_note(site, "") for site in sites)
 
 
 def _excerpt(sites: list[Site], rows: list[str]) -> Iterator[str]:
@@ -158,5 +158,6 @@ def _explain(site: Site) -> str:
 
 def _note(site: Site, gutter: str) -> str:
     gone = "" if site.decision.outcome is Outcome.KEPT else " gone"
-    remarks = f" <small>{_text(', '.join(site.remarks()))}</small>" if site.remarks() else ""
+    column = [f"column {site.column}"] if site.column else []
+    remarks = f" <small>{_text(', '.join(column + site.remarks()))}</small>"
     return f'<div class="note{gone}"><i>{gutter}</i><span>{_explain(site)}{remarks}</span></div>'
