@@ -18,7 +18,7 @@ static const struct {
 } everyday_words[] = {{"read", "iipi"},   {"recv", "iipii"},    {"send", "iipii"},
                       {"accept", "iipp"}, {"connect", "iipi"},  {"poll", "ipii"},
                       {"pause", "i"},     {"select", "iipppp"}, {"sleep", "ii"},
-                      {"signal", "pip"}};
+                      {"signal", "pip"},  {"write", "iipi"}};
 
 enum { MOST_PARAMETERS = 6 };
 

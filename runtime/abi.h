@@ -152,7 +152,10 @@ enum tri_claim {
   X(epoll_wait) X(epoll_pwait) X(sem_wait) X(sem_timedwait) X(pthread_cond_wait) \
   X(pthread_cond_timedwait) X(pthread_barrier_wait) X(cnd_wait) X(cnd_timedwait) X(read) \
   X(__read_chk) X(recv) X(recvfrom) X(recvmsg) X(send) X(sendto) X(sendmsg) X(accept) X(accept4) \
-  X(connect) X(waitpid)
+  X(connect) X(waitpid) X(readv) X(write) X(writev) X(__recv_chk) X(__recvfrom_chk) \
+  X(__ppoll_chk) X(sem_clockwait) X(semop) X(semtimedop) X(msgsnd) X(msgrcv) \
+  X(pthread_mutex_lock) X(pthread_cond_clockwait) X(pthread_tryjoin_np) X(pthread_timedjoin_np) \
+  X(pthread_clockjoin_np)
 // clang-format on
 
 /* ---- Precise roots. A frame that is inside a call links a record from tri_rt_frames, and unlinks

@@ -5,6 +5,7 @@
 #include "finalize.h"
 #include "pacer.h"
 #include "pins.h"
+#include "roots.h"
 #include "stats.h"
 #include "weak.h"
 
@@ -14,6 +15,7 @@
 #include <string.h>
 
 static bool init_called;
+static GC_word free_space_divisor = 3;
 
 unsigned GC_get_version(void) {
   return GC_VERSION_MAJOR << 16 | GC_VERSION_MINOR << 8 | GC_VERSION_MICRO;
@@ -47,6 +49,14 @@ int GC_posix_memalign(void **result, size_t alignment, size_t size) {
   void *object = GC_memalign(alignment, size);
   if (object) tri_store(result, object);
   return object ? 0 : ENOMEM;
+}
+
+void *GC_malloc_many(size_t size) {
+  void *list = NULL, *object;
+  size = MAX(size, WORD);
+  for (size_t done = 0; done < 4 * KIB && (object = GC_malloc(size)); done += size, list = object)
+    tri_store(object, list);
+  return list;
 }
 
 void GC_free(void *object) {
@@ -135,7 +145,13 @@ void *GC_call_with_alloc_lock(GC_fn_type function, void *data) {
 
 void GC_enable_incremental(void) {}
 int GC_expand_hp(size_t size) { return !heap_extent() || size <= tri_heap.limit; }
-void GC_set_free_space_divisor(GC_word divisor) { (void)divisor; }
+void GC_set_free_space_divisor(GC_word divisor) { STORE(&free_space_divisor, divisor, RELAXED); }
+GC_word GC_get_free_space_divisor(void) { return LOAD(&free_space_divisor, RELAXED); }
+void GC_set_no_dls(int on) { (void)on; }
+void GC_set_dont_precollect(int on) { (void)on; }
+void GC_set_force_unmap_on_gcollect(int on) { (void)on; }
+void GC_set_markers_count(unsigned count) { (void)count; }
+void GC_start_mark_threads(void) {}
 void GC_set_all_interior_pointers(int on) { (void)on; }
 int GC_get_all_interior_pointers(void) { return 1; }
 void GC_register_displacement(size_t offset) { (void)offset; }
@@ -198,6 +214,10 @@ void GC_remove_roots(void *start, void *end) {
 }
 
 void GC_clear_roots(void) { tri_remove_roots(NULL, SIZE_MAX); }
+
+void GC_exclude_static_roots(void *start, void *end) {
+  if (start < end) tri_exclude_roots((struct span){(uintptr_t)start, (uintptr_t)end});
+}
 
 int GC_get_stack_base(struct GC_stack_base *base) {
   base->mem_base = (void *)(tri_local.thread ? tri_local.thread->stack : tri_find_stack()).end;

@@ -4,8 +4,10 @@
 #include "cycle.h"
 #include "heap.h"
 #include "os.h"
+#include "roots.h"
 #include "stats.h"
 #include "thread.h"
+#include "valgrind.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -39,6 +41,7 @@ static void start_once(void) {
   tri_stats_start();
   tri_threads_start();
   tri_fork_start();
+  tri_roots_start();
 }
 
 void tri_start(void) {
@@ -93,6 +96,8 @@ void tri_config_freeze(void) {
           "an allocation made before any instrumented code was loaded");
   unsigned *mode = &tri_config.options.mode;
   if (!tri_config.barrier.cards && !barrier_uses_marks()) *mode = MODE_STOP;
+  /* Only a pause can tell Memcheck that the heap's padding bytes are fit to read. */
+  if (*mode == MODE_DEFAULT && is_under_memcheck()) *mode = MODE_STOP;
   /* On one processor a marker thread could only preempt the program, for whole time slices. */
   if (*mode == MODE_DEFAULT) *mode = tri_os_processors() > 1 ? MODE_CONCURRENT : MODE_INCREMENTAL;
 }

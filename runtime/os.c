@@ -1,5 +1,7 @@
 #include "os.h"
 
+#include "valgrind.h"
+
 #include <errno.h>
 #include <limits.h>
 #include <linux/futex.h>
@@ -87,7 +89,18 @@ bool tri_os_can_map(size_t size) {
 
 bool tri_os_is_mapped(uintptr_t start, uintptr_t end) {
   start = align_down(start, tri_os_page_size());
-  return syscall(SYS_msync, start, end - start, MS_ASYNC) == 0;
+  VALGRIND_DISABLE_ERROR_REPORTING;
+  bool mapped = syscall(SYS_msync, start, end - start, MS_ASYNC) == 0;
+  VALGRIND_ENABLE_ERROR_REPORTING;
+  return mapped;
+}
+
+/* The kernel reads the word to compare it, and fails cleanly if it cannot. Nobody is woken. */
+bool tri_os_is_readable(uintptr_t word) {
+  VALGRIND_DISABLE_ERROR_REPORTING;
+  long result = syscall(SYS_futex, word, FUTEX_CMP_REQUEUE_PRIVATE, 0, 0, word, 0);
+  VALGRIND_ENABLE_ERROR_REPORTING;
+  return result == 0 || errno != EFAULT;
 }
 
 void tri_os_release(uintptr_t start, size_t size) {

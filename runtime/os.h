@@ -16,6 +16,7 @@ bool tri_os_map_at(uintptr_t address, size_t size);
 void tri_os_unmap(void *start, size_t size);
 bool tri_os_can_map(size_t size);
 bool tri_os_is_mapped(uintptr_t start, uintptr_t end);
+bool tri_os_is_readable(uintptr_t word);
 /* Gives back the whole pages within the range, which then read as zero. */
 void tri_os_release(uintptr_t start, size_t size);
 void tri_os_prefer_huge_pages(uintptr_t start, size_t size);

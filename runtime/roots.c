@@ -2,12 +2,14 @@
 #include "roots.h"
 
 #include "finalize.h"
+#include "valgrind.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <link.h>
+#include <string.h>
 
-static struct vector added; /* of struct span */
+static struct vector added, excluded; /* of struct span */
 
 int tri_add_roots(const void *start, size_t size) {
   struct span range = {(uintptr_t)start, (uintptr_t)start + size};
@@ -27,6 +29,22 @@ void tri_remove_roots(const void *start, size_t size) {
       *range = POP(struct span, &added);
   }
   unlock_heap();
+}
+
+void tri_exclude_roots(struct span range) {
+  lock_heap();
+  PUSH(struct span, &excluded, range.start, range.end);
+  unlock_heap();
+}
+
+static void visit_unless_excluded(uintptr_t start, uintptr_t end, span_visitor *visit) {
+  while (start < end) {
+    struct span next = {end, end};
+    FOR_EACH (struct span, range, &excluded)
+      if (range->end > start && range->start < next.start) next = *range;
+    if (start < next.start) visit(start, next.start);
+    start = next.end;
+  }
 }
 
 /* glibc tells only the sanitizers' way how large the static TLS area is. It counts a descriptor of
@@ -78,8 +96,20 @@ static void visit_tls(const struct thread *thread, size_t module, size_t size,
   tri_visit_thread_memory(thread, block, block + size, visit);
 }
 
+/* A library that was built for libgc would allocate from this heap, and store without barriers. */
+static int refuse_libgc(struct dl_phdr_info *module, size_t size, void *unused) {
+  (void)size, (void)unused;
+  if (strstr(module->dlpi_name, "/libgc.so"))
+    tri_refuse("%s is loaded too, so some library was built for it and has no barriers: recompile "
+               "that library with tricolor-cc (ldd shows which need libgc)",
+               module->dlpi_name);
+  return 0;
+}
+
+void tri_roots_start(void) { dl_iterate_phdr(refuse_libgc, NULL); }
+
 static int visit_module(struct dl_phdr_info *module, size_t size, void *argument) {
-  (void)size;
+  refuse_libgc(module, size, NULL);
   span_visitor *visit = *(span_visitor **)argument;
   const ElfW(Phdr) *headers = module->dlpi_phdr, *end = headers + module->dlpi_phnum, *header;
   struct span constant = {0}; /* written only by the loader */
@@ -90,7 +120,7 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *argument
     uintptr_t start = contains(constant, header->p_vaddr) ? constant.end : header->p_vaddr;
     uintptr_t stop = header->p_vaddr + header->p_memsz;
     if (header->p_type == PT_LOAD && header->p_flags & PF_W && start < stop)
-      visit(module->dlpi_addr + start, module->dlpi_addr + stop);
+      visit_unless_excluded(module->dlpi_addr + start, module->dlpi_addr + stop, visit);
     if (header->p_type != PT_TLS) continue;
     for (struct thread *thread = tri_threads; thread; thread = thread->next)
       if (thread->state != GONE) visit_tls(thread, module->dlpi_tls_modid, header->p_memsz, visit);
@@ -98,7 +128,7 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *argument
   return 0;
 }
 
-void tri_roots_visit(span_visitor *visit) {
+static void visit_all(span_visitor *visit) {
   tri_stacks_visit(visit);
   dl_iterate_phdr(visit_module, (void *)&visit);
   for (struct thread *thread = tri_threads; thread; thread = thread->next) {
@@ -107,9 +137,23 @@ void tri_roots_visit(span_visitor *visit) {
     visit(specific, specific + thread->specific.size);
     tri_visit_thread_memory(thread, thread->static_tls.start, thread->static_tls.end, visit);
   }
-  FOR_EACH (struct span, range, &added) visit(range->start, range->end);
+  FOR_EACH (struct span, range, &added) visit_unless_excluded(range->start, range->end, visit);
   tri_births_visit(visit);
   tri_finalize_visit_ready(visit);
+}
+
+static void define(uintptr_t start, uintptr_t end) {
+  VALGRIND_MAKE_MEM_DEFINED_IF_ADDRESSABLE(start, end - start);
+}
+
+void tri_roots_visit(span_visitor *visit) {
+  if (UNLIKELY(is_under_memcheck())) {
+    VALGRIND_MAKE_MEM_DEFINED(tri_heap.base, heap_extent());
+    visit_all(define);
+  }
+  VALGRIND_DISABLE_ERROR_REPORTING; /* a stack may be scanned below its last frame */
+  visit_all(visit);
+  VALGRIND_ENABLE_ERROR_REPORTING;
 }
 
 struct call {

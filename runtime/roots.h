@@ -4,6 +4,10 @@
 
 #include "thread.h"
 
+void tri_roots_start(void);
+/* Leaves a range of the globals or added ranges unscanned. */
+void tri_exclude_roots(struct span range);
+
 /* Calls `function` while no library can be loaded or unloaded. */
 void tri_roots_with_libraries_fixed(void (*function)(void *), void *argument);
 void tri_roots_visit(span_visitor *visit);

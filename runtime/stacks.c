@@ -7,6 +7,7 @@
 
 struct fiber {
   uintptr_t start, end;
+  uintptr_t floor;   /* above any guard pages */
   uintptr_t left_at; /* zero unless it is suspended in tri_fiber_switch */
   bool running;      /* in a pause: a thread was stopped on it */
 };
@@ -37,7 +38,10 @@ bool tri_is_in_fiber(uintptr_t address) { return fiber_at(address); }
 
 int tri_fiber_add(void *stack, size_t size) {
   struct fiber fiber = {.start = (uintptr_t)stack, .end = (uintptr_t)stack + size};
+  fiber.floor = align_up(fiber.start, WORD);
   if (fiber.end <= fiber.start || !tri_os_is_mapped(fiber.start, fiber.end)) return EINVAL;
+  while (fiber.floor < fiber.end && !tri_os_is_readable(fiber.floor))
+    fiber.floor = align_down(fiber.floor, tri_os_page_size()) + tri_os_page_size();
   lock_heap();
   int error = overlapping(fiber.start, fiber.end) ? EEXIST : 0;
   if (!error && !tri_vector_try_reserve(&fibers, fibers.size + sizeof fiber)) error = ENOMEM;
@@ -80,12 +84,18 @@ static NOINLINE struct tri_frame *exchange_frames(struct tri_frame *frames) {
   return old;
 }
 
-static NOINLINE void set_left_at(uintptr_t stack_pointer, uintptr_t left_at) {
+/* An undeclared fiber may live in a frame of the thread's own stack, above frames that are still in
+ * use, so there the lowest departure counts until it is resumed. */
+static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
   struct thread *self = current_thread();
   lock_heap();
   struct fiber *fiber = fiber_at(stack_pointer);
-  if (!fiber && !is_on_own_stack(self, stack_pointer)) unknown_stack(self, stack_pointer);
-  *(fiber ? &fiber->left_at : &self->left_at) = left_at;
+  if (fiber)
+    fiber->left_at = leaving ? stack_pointer : 0;
+  else if (!is_on_own_stack(self, stack_pointer))
+    unknown_stack(self, stack_pointer);
+  else if (!self->left_at || stack_pointer <= self->left_at)
+    self->left_at = leaving ? stack_pointer : 0;
   unlock_heap();
 }
 
@@ -93,9 +103,9 @@ void tri_fiber_switch(void (*swap)(void *), void *argument) {
   struct registers registers;
   uintptr_t stack_pointer = tri_os_save_registers(&registers);
   struct tri_frame *frames = exchange_frames(NULL);
-  set_left_at(stack_pointer, stack_pointer);
+  note_switch(stack_pointer, true);
   swap(argument);
-  set_left_at(stack_pointer, 0);
+  note_switch(stack_pointer, false);
   exchange_frames(frames);
   HOLD(&registers);
 }
@@ -145,9 +155,9 @@ void tri_stacks_visit(span_visitor *visit) {
   for (const struct thread *thread = tri_threads; thread; thread = thread->next)
     if (thread->state != GONE) visit_thread(thread, visit);
   FOR_EACH (struct fiber, fiber, &fibers) {
-    visit((uintptr_t)&fiber->start,
-          (uintptr_t)&fiber->end); /* the stack may be a collected object */
-    if (!fiber->running) visit(fiber->left_at ? fiber->left_at : fiber->start, fiber->end);
+    /* The stack may be a collected object. */
+    visit((uintptr_t)&fiber->start, (uintptr_t)&fiber->end);
+    if (!fiber->running) visit(fiber->left_at ? fiber->left_at : fiber->floor, fiber->end);
     fiber->running = false;
   }
 }

@@ -35,11 +35,17 @@ struct span tri_find_stack(void) {
   return (struct span){(uintptr_t)start, (uintptr_t)start + size};
 }
 
-static void accept_stop_signal(void) {
+void tri_accept_stops(sigset_t *old) {
   sigset_t stop;
   sigemptyset(&stop);
   sigaddset(&stop, STOP_SIGNAL);
-  pthread_sigmask(SIG_UNBLOCK, &stop, NULL);
+  pthread_sigmask(SIG_UNBLOCK, &stop, old);
+}
+
+void tri_mask_signals(sigset_t *old) {
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, UNBLOCKING_STOPS(&all), old);
 }
 
 void tri_thread_register(void) {
@@ -54,7 +60,7 @@ void tri_thread_register(void) {
   self->runs = tri_rt_runs;
   self->frames = &tri_rt_frames;
   pthread_setspecific(exit_key, self);
-  accept_stop_signal();
+  tri_accept_stops(NULL);
   lock_heap();
   if (tri_threads) tri_signals_listen();
   self->next = tri_threads;
@@ -82,14 +88,15 @@ void tri_thread_unregister(void) {
   unlock_heap();
 }
 
-/* Other keys' destructors may use references, so this one asks to be called until the last round.
- */
+/* Other keys' destructors may use references, so this asks to be called until the last round. */
 static void on_exit_round(void *thread) {
   tri_rt_frames = NULL;
-  if (++tri_local.thread->exit_rounds < PTHREAD_DESTRUCTOR_ITERATIONS)
+  if (++tri_local.thread->exit_rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
     pthread_setspecific(exit_key, thread);
-  else
-    tri_thread_unregister();
+    return;
+  }
+  tri_mask_signals(NULL); /* from here on, no pause would see a handler's references */
+  tri_thread_unregister();
 }
 
 void tri_threads_start(void) {

@@ -86,6 +86,9 @@ INLINE void allow_pauses(void) {
 }
 
 struct span tri_find_stack(void);
+/* One unblocks the stop signal, the other blocks all the rest. `old` may be null. */
+void tri_accept_stops(sigset_t *old);
+void tri_mask_signals(sigset_t *old);
 void tri_threads_start(void);
 /* In a forked child, with the heap locked: forgets every thread but the caller. */
 void tri_threads_keep_only_self(void);
@@ -113,21 +116,20 @@ INLINE uintptr_t context_stack_pointer(const ucontext_t *context) {
 struct parking {
   struct registers registers;
   uintptr_t outer; /* a signal handler may park while its thread is about to */
+  struct _pthread_cleanup_buffer cleanup;
 };
 void tri_park(uintptr_t stack_pointer);
-void tri_unpark(void *parking);
+void tri_parking_begin(struct parking *parking, uintptr_t stack_pointer);
+void tri_parking_end(struct parking *parking);
 /* For a signal handler: unparks if the thread is parked, and says whether it was. */
 bool tri_unpark_if_parked(void);
 
-/* Runs a statement parked. The clean-up handler unparks a thread that is cancelled within it. */
 #define PARKED_DO(statement)                                                                       \
   do {                                                                                             \
     struct parking parking;                                                                        \
-    parking.outer = tri_local.thread ? tri_local.thread->parked_at : 0;                            \
-    pthread_cleanup_push(tri_unpark, &parking);                                                    \
-    tri_park(tri_os_save_registers(&parking.registers));                                           \
+    tri_parking_begin(&parking, tri_os_save_registers(&parking.registers));                        \
     statement;                                                                                     \
-    pthread_cleanup_pop(1);                                                                        \
+    tri_parking_end(&parking);                                                                     \
   } while (0)
 
 #endif

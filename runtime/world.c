@@ -117,10 +117,15 @@ void tri_world_resume(void) {
   if (LOAD(&sleepers, SEQ_CST)) tri_os_wake(&resumed);
 }
 
+/* A stop signal that is on its way must land before the blocking call, not in it, even if code that
+ * the pass never saw has blocked it. */
 static void enter_parked(struct thread *self) {
-  /* A signal that is on its way must land before the blocking call, not in it. */
-  for (uint32_t state = RUNNING; !CAS(&self->state, &state, PARKED, ACQ_REL); state = RUNNING)
+  for (uint32_t state = RUNNING; !CAS(&self->state, &state, PARKED, ACQ_REL); state = RUNNING) {
+    sigset_t mask;
+    tri_accept_stops(&mask);
     sched_yield();
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+  }
 }
 
 void tri_park(uintptr_t stack_pointer) {
@@ -142,8 +147,24 @@ bool tri_unpark_if_parked(void) {
   return false;
 }
 
-void tri_unpark(void *parking) {
+static void unpark(void *parking) {
   if (tri_unpark_if_parked()) tri_local.thread->parked_at = ((struct parking *)parking)->outer;
+}
+
+/* glibc's older kind of clean-up handler also runs when longjmp leaves the call. One registered by
+ * the pthread_cleanup_push macro would stay behind, and a later pthread_exit would jump to it. */
+void _pthread_cleanup_push(struct _pthread_cleanup_buffer *, void (*)(void *), void *);
+void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *, int execute);
+
+void tri_parking_begin(struct parking *parking, uintptr_t stack_pointer) {
+  parking->outer = tri_local.thread ? tri_local.thread->parked_at : 0;
+  _pthread_cleanup_push(&parking->cleanup, unpark, parking);
+  tri_park(stack_pointer);
+}
+
+void tri_parking_end(struct parking *parking) {
+  unpark(parking);
+  _pthread_cleanup_pop(&parking->cleanup, false);
 }
 
 void *tri_blocking(void *(*blocking)(void *), void *argument) {

@@ -6,8 +6,11 @@
 #include <poll.h>
 #include <semaphore.h>
 #include <sys/epoll.h>
+#include <sys/msg.h>
 #include <sys/select.h>
+#include <sys/sem.h>
 #include <sys/socket.h>
+#include <sys/uio.h>
 #include <sys/wait.h>
 #include <threads.h>
 #include <time.h>
@@ -60,6 +63,18 @@ BLOCKING_THEN(int, epoll_pwait,
               (file, events, count, time, UNBLOCKING_STOPS(mask)), FILLED(events, sizeof *events))
 BLOCKING(int, sem_wait, (sem_t *semaphore), (semaphore))
 BLOCKING(int, sem_timedwait, (sem_t *semaphore, Time time), (semaphore, time))
+BLOCKING(int, sem_clockwait, (sem_t *semaphore, clockid_t clock, Time time),
+         (semaphore, clock, time))
+BLOCKING(int, semop, (int set, struct sembuf *steps, size_t count), (set, steps, count))
+BLOCKING(int, semtimedop, (int set, struct sembuf *steps, size_t count, Time time),
+         (set, steps, count, time))
+BLOCKING(int, msgsnd, (int queue, const void *message, size_t size, int flags),
+         (queue, message, size, flags))
+BLOCKING_THEN(ssize_t, msgrcv, (int queue, void *message, size_t size, long type, int flags),
+              (queue, message, size, type, flags), FILLED((long *)message + 1, 1))
+BLOCKING(int, pthread_cond_clockwait,
+         (pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock, Time time),
+         (condition, mutex, clock, time))
 BLOCKING(int, pthread_cond_wait, (pthread_cond_t *condition, pthread_mutex_t *mutex),
          (condition, mutex))
 BLOCKING(int, pthread_cond_timedwait, (pthread_cond_t *condition, pthread_mutex_t *mutex, Time time),
@@ -69,6 +84,9 @@ BLOCKING(int, cnd_wait, (cnd_t *condition, mtx_t *mutex), (condition, mutex))
 BLOCKING(int, cnd_timedwait, (cnd_t *condition, mtx_t *mutex, Time time), (condition, mutex, time))
 BLOCKING_THEN(ssize_t, read, (int file, void *buffer, size_t size), (file, buffer, size),
               FILLED(buffer, 1))
+BLOCKING(ssize_t, readv, (int file, const struct iovec *parts, int count), (file, parts, count))
+BLOCKING(ssize_t, write, (int file, const void *buffer, size_t size), (file, buffer, size))
+BLOCKING(ssize_t, writev, (int file, const struct iovec *parts, int count), (file, parts, count))
 BLOCKING_THEN(ssize_t, recv, (int file, void *buffer, size_t size, int flags),
               (file, buffer, size, flags), FILLED(buffer, 1))
 BLOCKING_THEN(ssize_t, recvfrom,
@@ -89,13 +107,31 @@ BLOCKING(int, connect, (int file, Address to, socklen_t length), (file, to, leng
 BLOCKING(pid_t, waitpid, (pid_t process, int *status, int flags), (process, status, flags))
 // clang-format on
 
-EXPORT int tri_wrap___poll_chk(struct pollfd *files, nfds_t count, int time, size_t room) {
-  if (room / sizeof *files < count) __chk_fail();
-  return tri_wrap_poll(files, count, time);
+EXPORT int tri_wrap_pthread_mutex_lock(pthread_mutex_t *mutex) {
+  int error = pthread_mutex_trylock(mutex);
+  if (error == EBUSY) PARKED_DO(error = pthread_mutex_lock(mutex));
+  return error;
 }
 
-EXPORT ssize_t tri_wrap___read_chk(int file, void *buffer, size_t size, size_t room) {
-  if (size > room) __chk_fail();
-  return tri_wrap_read(file, buffer, size);
-}
+/* What _FORTIFY_SOURCE calls instead, with the buffer's real size as `room`. */
+#define FORTIFIED(Result, name, parameters, fits, arguments)                                       \
+  EXPORT Result tri_wrap___##name##_chk parameters {                                               \
+    if (!(fits)) __chk_fail();                                                                     \
+    return tri_wrap_##name arguments;                                                              \
+  }
+// clang-format off
+FORTIFIED(int, poll, (struct pollfd *files, nfds_t count, int time, size_t room),
+          count <= room / sizeof *files, (files, count, time))
+FORTIFIED(int, ppoll,
+          (struct pollfd *files, nfds_t count, Time time, const sigset_t *mask, size_t room),
+          count <= room / sizeof *files, (files, count, time, mask))
+FORTIFIED(ssize_t, read, (int file, void *buffer, size_t size, size_t room), size <= room,
+          (file, buffer, size))
+FORTIFIED(ssize_t, recv, (int file, void *buffer, size_t size, size_t room, int flags),
+          size <= room, (file, buffer, size, flags))
+FORTIFIED(ssize_t, recvfrom,
+          (int file, void *buffer, size_t size, size_t room, int flags, Address from,
+           socklen_t *length),
+          size <= room, (file, buffer, size, flags, from, length))
+// clang-format on
 // NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses)

@@ -37,6 +37,8 @@ static void dispatch(int number, siginfo_t *info, void *context) {
   struct thread *self = tri_local.thread;
   uintptr_t left_at = self ? self->left_at : 0;
   bool was_parked = tri_unpark_if_parked();
+  /* The thread may have been about to park, with its position already noted. */
+  struct span signal_stack = self ? self->signal_stack : (struct span){0};
   struct tri_frame *frames = tri_rt_frames;
   tri_rt_frames = NULL;
   if (self) {
@@ -48,7 +50,7 @@ static void dispatch(int number, siginfo_t *info, void *context) {
       self->left_at = left_at ? MIN(left_at, interrupted) : interrupted;
   }
   action.sa_sigaction(number, info, context);
-  if (self) self->left_at = left_at;
+  if (self) self->left_at = left_at, self->signal_stack = signal_stack;
   tri_rt_frames = frames;
   if (was_parked) tri_park(self->parked_at);
 }
@@ -61,6 +63,7 @@ static void on_stop(int number, siginfo_t *info, void *context) {
     sigorset(&mask, &((ucontext_t *)context)->uc_sigmask, &wanted[number].sa_mask);
     pthread_sigmask(SIG_SETMASK, UNBLOCKING_STOPS(&mask), NULL);
     dispatch(number, info, context);
+    if (wanted[number].sa_flags & SA_RESETHAND) STORE(&wanted[number].sa_handler, SIG_DFL, RELAXED);
   }
   errno = saved;
 }

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <threads.h>
+#include <unistd.h>
 
 /* Lives from pthread_create until nobody can ask for the result. Guarded by the heap lock. */
 struct birth {
@@ -15,11 +16,13 @@ struct birth {
   void *(*function)(void *);
   thrd_start_t c11_function;
   pthread_t thread;
+  sigset_t mask;
   struct birth *next, **link;
   bool named, detached, ended; /* `thread` is set; nobody will join; it has a result */
 };
 static struct birth *births;
 static _Thread_local struct birth *own_birth;
+static void *volatile first_thread_result; /* a root, as every global is */
 
 void tri_births_visit(span_visitor *visit) {
   for (struct birth *birth = births; birth; birth = birth->next)
@@ -52,6 +55,7 @@ void tri_births_forget(void) {
 static void set_result(void *result) {
   lock_heap();
   if (own_birth) own_birth->value = result;
+  if (!own_birth && gettid() == getpid()) first_thread_result = result;
   unlock_heap();
 }
 
@@ -73,6 +77,7 @@ static void *start(void *argument) {
   birth->value = NULL;
   unlock_heap();
   pthread_cleanup_push(end_life, birth);
+  pthread_sigmask(SIG_SETMASK, UNBLOCKING_STOPS(&birth->mask), NULL);
   result = birth->function ? birth->function(value) : (void *)(intptr_t)birth->c11_function(value);
   set_result(result);
   pthread_cleanup_pop(1);
@@ -85,6 +90,9 @@ static int create(pthread_t *thread, const pthread_attr_t *attributes, struct bi
   if (!birth) return EAGAIN;
   current_thread();
   if (attributes) pthread_attr_getdetachstate(attributes, &state);
+  sigset_t mask;
+  tri_mask_signals(&mask); /* no handler may run on the new thread before it has registered */
+  if (!attributes || pthread_attr_getsigmask_np(attributes, &model.mask) != 0) model.mask = mask;
   lock_heap();
   *birth = model;
   birth->detached = state == PTHREAD_CREATE_DETACHED;
@@ -92,6 +100,7 @@ static int create(pthread_t *thread, const pthread_attr_t *attributes, struct bi
   unlock_heap();
   /* The new thread may free the memory of `*thread`, so it is not read back. */
   int error = pthread_create(thread, attributes, start, birth);
+  pthread_sigmask(SIG_SETMASK, &mask, NULL);
   lock_heap();
   birth->named = true;
   if (error) birth->detached = birth->ended = true;
@@ -131,21 +140,26 @@ static void disown(struct birth *birth) {
   settle(birth);
 }
 
-static int join(pthread_t thread, void **result) {
-  int error;
-  PARKED_DO(error = pthread_join(thread, result));
-  return error;
-}
-
-EXPORT int tri_wrap_pthread_join(pthread_t thread, void **result) {
-  struct birth *birth = find_birth(thread);
-  void *value;
-  int error = join(thread, &value);
-  if (error) return error;
-  if (result) tri_store(result, value);
-  disown(birth);
-  return 0;
-}
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define JOIN(name, parameters, arguments)                                                          \
+  EXPORT int tri_wrap_##name parameters {                                                          \
+    struct birth *birth = find_birth(thread);                                                      \
+    void *value;                                                                                   \
+    int error;                                                                                     \
+    PARKED_DO(error = name arguments);                                                             \
+    if (error) return error;                                                                       \
+    if (result) tri_store(result, value);                                                          \
+    disown(birth);                                                                                 \
+    return 0;                                                                                      \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+JOIN(pthread_join, (pthread_t thread, void **result), (thread, &value))
+JOIN(pthread_tryjoin_np, (pthread_t thread, void **result), (thread, &value))
+JOIN(pthread_timedjoin_np, (pthread_t thread, void **result, const struct timespec *time),
+     (thread, &value, time))
+JOIN(pthread_clockjoin_np,
+     (pthread_t thread, void **result, clockid_t clock, const struct timespec *time),
+     (thread, &value, clock, time))
 
 EXPORT int tri_wrap_pthread_detach(pthread_t thread) {
   disown(find_birth(thread));
@@ -200,6 +214,8 @@ static void swap_contexts(void *argument) {
 
 EXPORT int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
   struct swap swap = {from, to, 0};
+  sigset_t *mask = (sigset_t *)&to->uc_sigmask; /* getcontext or swapcontext wrote it */
+  if (sigismember(mask, STOP_SIGNAL)) sigdelset(mask, STOP_SIGNAL);
   tri_fiber_switch(swap_contexts, &swap);
   return swap.result;
 }

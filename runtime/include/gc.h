@@ -5,8 +5,10 @@
 
 #include "tricolor.h"
 
-#ifdef GC_THREADS
+#if defined GC_THREADS || defined GC_PTHREADS || defined GC_LINUX_THREADS
+#include <dlfcn.h>
 #include <pthread.h>
+#include <signal.h>
 #endif
 
 #ifdef __cplusplus
@@ -46,6 +48,9 @@ void *GC_malloc_ignore_off_page(size_t size) __attribute__((alloc_size(1)));
 void *GC_malloc_atomic_ignore_off_page(size_t size) __attribute__((alloc_size(1)));
 void *GC_memalign(size_t alignment, size_t size);
 int GC_posix_memalign(void **result, size_t alignment, size_t size);
+/* A list of objects, linked through their first words. */
+void *GC_malloc_many(size_t size);
+#define GC_NEXT(object) (*(void **)(object))
 void *GC_realloc(void *object, size_t size);
 void GC_free(void *object);
 char *GC_strdup(const char *text);
@@ -96,6 +101,12 @@ void *GC_call_with_alloc_lock(GC_fn_type function, void *data);
 void GC_enable_incremental(void);
 int GC_expand_hp(size_t size);
 void GC_set_free_space_divisor(GC_word divisor);
+GC_word GC_get_free_space_divisor(void);
+void GC_set_no_dls(int on);
+void GC_set_dont_precollect(int on);
+void GC_set_force_unmap_on_gcollect(int on);
+void GC_set_markers_count(unsigned count);
+void GC_start_mark_threads(void);
 void GC_set_all_interior_pointers(int on);
 int GC_get_all_interior_pointers(void);
 void GC_register_displacement(size_t offset);
@@ -127,6 +138,7 @@ void GC_ignore_warn_proc(char *format, GC_word argument);
 void GC_add_roots(void *start, void *end);
 void GC_remove_roots(void *start, void *end);
 void GC_clear_roots(void);
+void GC_exclude_static_roots(void *start, void *end);
 
 struct GC_stack_base {
   void *mem_base;
@@ -145,6 +157,7 @@ void *GC_call_with_gc_active(GC_fn_type function, void *data);
 #define GC_pthread_exit pthread_exit
 #define GC_pthread_cancel pthread_cancel
 #define GC_pthread_sigmask pthread_sigmask
+#define GC_dlopen dlopen
 
 /* ---- Finalizers and disappearing links */
 
@@ -179,7 +192,7 @@ int GC_unregister_long_link(void **link);
 typedef GC_word GC_hidden_pointer;
 #define GC_HIDE_POINTER(pointer) (~(GC_hidden_pointer)(pointer))
 #define GC_REVEAL_POINTER(hidden) ((void *)GC_HIDE_POINTER(hidden))
-#ifdef I_HIDE_POINTERS
+#if defined I_HIDE_POINTERS || defined GC_I_HIDE_POINTERS
 #define HIDE_POINTER(pointer) GC_HIDE_POINTER(pointer)
 #define REVEAL_POINTER(hidden) GC_REVEAL_POINTER(hidden)
 #endif
