@@ -1,6 +1,7 @@
 #include "alloc.h"
 
 #include "cycle.h"
+#include "deferred.h"
 #include "finalize.h"
 #include "mark.h"
 #include "pacer.h"
@@ -12,8 +13,6 @@
 _Thread_local struct tri_run tri_rt_runs[2 * TRI_INLINE_SIZES];
 void *(*tri_out_of_memory)(size_t size);
 void (*tri_warning_hook)(char *format, unsigned long argument);
-
-static struct vector orphaned; /* the recent patches of threads that have gone */
 
 /* A pause before the store finds the cell in the run, and one after it in a register. */
 INLINE void *bump(struct tri_run *run) {
@@ -45,28 +44,6 @@ void tri_alloc_blacken(uintptr_t start, uintptr_t end) {
     FETCH_OR(&tri_heap.marks[bit / 64], ~UINT64_C(0) >> (64 - count) << bit % 64, RELAXED);
   }
   tri_mark_add_bytes(end - start);
-}
-
-/* Removes a scattered patch's first run. */
-INLINE struct span next_run(struct patch *patch) {
-  uint64_t lowest = patch->scattered & -patch->scattered, carried = patch->scattered + lowest;
-  size_t first = (size_t)__builtin_ctzll(lowest),
-         stop = carried ? (size_t)__builtin_ctzll(carried) : 64;
-  patch->scattered &= carried;
-  return (struct span){patch->start + first * patch->cell_size,
-                       patch->start + stop * patch->cell_size};
-}
-
-static void visit_runs(struct patch patch, span_visitor *visit) {
-  if (patch.count) visit(patch.start, patch.start + (size_t)patch.count * patch.cell_size);
-  while (patch.scattered) {
-    struct span run = next_run(&patch);
-    visit(run.start, run.end);
-  }
-}
-
-static void remember(struct vector *patches, struct patch patch) {
-  *(struct patch *)vector_extend(patches, sizeof patch) = patch;
 }
 
 static void clear_run(uintptr_t start, uintptr_t end) { memset((void *)start, 0, end - start); }
@@ -113,7 +90,7 @@ static NOINLINE void open_patch(struct thread *self, struct lane *lane) {
   if (stress) self->stress_count += patch.count + count_bits(patch.scattered);
   if (tri_heap.blocks[lane->block].dirty) clear_patch(patch);
   if (!allocates_black())
-    remember(&self->recent, patch);
+    add_patch(&self->recent, patch);
   else if (is_marking())
     visit_runs(patch, tri_alloc_blacken);
   lane->rest = patch;
@@ -172,7 +149,7 @@ static void *take_large(struct thread *self, unsigned space, size_t size, bool c
   uintptr_t start = first ? block_start(first) : 0;
   if (first) {
     if (!allocates_black())
-      remember(&self->recent, (struct patch){start, TRI_WINDOW, 1, 0});
+      add_patch(&self->recent, (struct patch){start, TRI_WINDOW, 1, 0});
     else if (is_marking())
       tri_alloc_blacken(start, start + size);
     tri_pacer_allocated(blocks_for(size) * BLOCK_SIZE);
@@ -297,13 +274,12 @@ void *tri_rt_new(struct tri_layout *layout, size_t elements) {
 
 void tri_alloc_abandon(struct thread *thread) {
   FOR_EACH (struct lane, lane, &thread->lanes) retire(lane);
-  FOR_EACH (struct patch, patch, &thread->recent) remember(&orphaned, *patch);
   tri_vector_free(&thread->lanes);
-  tri_vector_free(&thread->recent);
+  tri_deferred_adopt(thread);
 }
 
-/* The rest of the run that a lane is allocating from. A thread that is gone has lost its TLS. */
-static struct patch open_cells(struct thread *thread, const struct lane *lane) {
+/* A thread that is gone has lost its TLS. */
+struct patch tri_alloc_open_cells(struct thread *thread, const struct lane *lane) {
   if (!lane->block || thread->state == GONE) return (struct patch){0};
   const struct tri_run *run = run_of(thread, (size_t)(lane - ITEMS(struct lane, &thread->lanes)));
   if (run->cursor >= run->limit) return (struct patch){0};
@@ -314,44 +290,7 @@ static struct patch open_cells(struct thread *thread, const struct lane *lane) {
 void tri_alloc_visit_open(span_visitor *visit) {
   for (struct thread *thread = tri_threads; thread; thread = thread->next)
     FOR_EACH (struct lane, lane, &thread->lanes) {
-      visit_runs(open_cells(thread, lane), visit);
+      visit_runs(tri_alloc_open_cells(thread, lane), visit);
       visit_runs(lane->rest, visit);
     }
-}
-
-/* Most patches have no marked cell, which one word of the bitmap shows. */
-static void drain(struct vector *patches, span_visitor *visit) {
-  struct cell first;
-  FOR_EACH (struct patch, patch, patches) {
-    if (!visit) break;
-    if (patch->scattered && find_cell(patch->start, &first))
-      patch->scattered &= tri_heap.marks[first.bit / 64] >> first.bit % 64;
-    visit_runs(*patch, visit);
-  }
-  patches->size = 0;
-}
-
-void tri_alloc_take_recent(span_visitor *visit) {
-  if (allocates_black()) return;
-  drain(&orphaned, visit);
-  for (struct thread *thread = tri_threads; thread; thread = thread->next) {
-    drain(&thread->recent, visit);
-    FOR_EACH (struct lane, lane, &thread->lanes) {
-      struct patch open = open_cells(thread, lane);
-      if (open.count) remember(&thread->recent, open);
-      if (lane->rest.scattered) remember(&thread->recent, lane->rest);
-    }
-  }
-}
-
-bool tri_alloc_is_recent(struct span span) {
-  const struct vector *patches = tri_local.thread ? &tri_local.thread->recent : &orphaned;
-  for (size_t i = COUNT(struct patch, patches); i--;) {
-    struct patch patch = ITEMS(struct patch, patches)[i];
-    size_t first = (span.start - patch.start) / patch.cell_size;
-    if (first == (span.end - 1 - patch.start) / patch.cell_size &&
-        (first < patch.count || (first < 64 && patch.scattered >> first & 1)))
-      return true;
-  }
-  return false;
 }

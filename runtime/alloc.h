@@ -19,10 +19,8 @@ void tri_alloc_abandon(struct thread *thread);
 
 /* Visits the cells of every run that are still to be allocated. */
 void tri_alloc_visit_open(span_visitor *visit);
-/* Visits the runs that were open since the last pause (Deferred), and starts the next list. */
-void tri_alloc_take_recent(span_visitor *visit);
-/* Whether the calling thread has allocated the cell of this span since the last pause. */
-bool tri_alloc_is_recent(struct span span);
+/* What is left of the run that a lane is allocating from. */
+struct patch tri_alloc_open_cells(struct thread *thread, const struct lane *lane);
 /* Marks a run's cells, for barriers under which new objects are black. */
 void tri_alloc_blacken(uintptr_t start, uintptr_t end);
 

@@ -1,6 +1,6 @@
 /* check=on: tests the claim on which the pass removed a barrier. */
-#include "alloc.h"
 #include "cards.h"
+#include "deferred.h"
 #include "held.h"
 #include "relocate.h"
 #include "roots.h"
@@ -43,7 +43,7 @@ static bool will_be_scanned(uintptr_t slot, size_t size) {
   if (!tri_config.barrier.cards && !is_marking()) return true;
   for (uintptr_t word = align_down(slot, WORD); word < slot + size; word += WORD) {
     struct span span = {word, word + WORD};
-    if (!is_covered_by_card(cell, span) && !tri_alloc_is_recent(span) && !tri_held_covers(span))
+    if (!is_covered_by_card(cell, span) && !tri_deferred_covers(span) && !tri_held_covers(span))
       return is_root_slot(slot);
   }
   return true;

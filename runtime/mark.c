@@ -1,6 +1,7 @@
 #include "mark.h"
 
 #include "cards.h"
+#include "deferred.h"
 #include "os.h"
 #include "relocate.h"
 #include "verify.h"
@@ -49,9 +50,14 @@ void tri_mark_begin(bool major) {
   STORE(&shared_bytes, 0, RELAXED);
 }
 
-void tri_mark_abandon(void) {
+void tri_mark_discard(void) {
   marker.bottom = marker.top = marker.list;
   tri_cards_discard();
+  tri_deferred_discard();
+}
+
+void tri_mark_abandon(void) {
+  tri_mark_discard();
   if (tri_heap.marks == tri_heap.finished) return;
   tri_os_release((uintptr_t)tri_heap.marks, align_up(block_count() * MAX_CELLS / 8, 64 * KIB));
   tri_heap.marks = tri_heap.finished;
@@ -234,16 +240,17 @@ static void work_off(size_t goal) {
   if (marker.top == marker.bottom) marker.top = marker.bottom = marker.list;
 }
 
-/* Cards go first, so that an object is not scanned for its mark and then for its card. */
+/* Rescans go first, so that an object is not scanned for its mark and then for its card. */
 static void advance(size_t words) {
   size_t goal = marker.work + words;
-  while (marker.top - marker.bottom < STRIDE && tri_cards_scan_some())
-    if (marker.work >= goal) return;
+  while (marker.work < goal && marker.top - marker.bottom < STRIDE &&
+         (tri_deferred_requeue_some() || tri_cards_scan_some()))
+    add(&marker.work, OBJECT_COST);
   work_off(goal);
 }
 
 bool tri_mark_drain(struct budget *budget) {
-  while (marker.top != marker.bottom || tri_cards_are_pending()) {
+  while (marker.top != marker.bottom || tri_cards_are_pending() || tri_deferred_is_pending()) {
     if (!budget->words) return false;
     size_t before = marker.work;
     advance(MIN(budget->words, STRIDE));
@@ -256,21 +263,22 @@ bool tri_mark_drain(struct budget *budget) {
 }
 
 void tri_mark_requeue(uintptr_t start, uintptr_t end) {
-  struct cell cell;
-  while (start < end && find_cell(start, &cell)) {
-    if (!cell.block->touched || cell.block->contents == CONTENTS_LEAF) return;
-    uintptr_t cell_end = cell.start + cell.size;
-    if (is_marked(cell)) push(start, MIN(end, cell_end));
-    if (end <= cell_end) return;
-    size_t last = align_down(cell.bit, MAX_CELLS) + cell.block->cells;
-    last = MIN(last, cell.bit + 1 + ((end - cell_end) * cell.block->reciprocal >> 32) + 1);
-    size_t next = next_bit(tri_heap.marks, cell.bit + 1, last, true);
-    if (next == last) return;
-    start = cell.start + (next - cell.bit) * cell.size;
+  struct cell first;
+  if (!find_cell(start, &first) || first.block->contents == CONTENTS_LEAF ||
+      !LOAD(&first.block->touched, RELAXED))
+    return;
+  size_t count = ((end - 1 - first.start) * first.block->reciprocal >> 32) + 1;
+  size_t stop = MIN(first.bit + count, align_down(first.bit, MAX_CELLS) + first.block->cells);
+  for (size_t bit = first.bit, after; (bit = next_bit(tri_heap.marks, bit, stop, true)) < stop;
+       bit = after) {
+    after = next_bit(tri_heap.marks, bit + 1, stop, false);
+    push(MAX(start, first.start + (bit - first.bit) * first.size),
+         MIN(end, first.start + (after - first.bit) * first.size));
   }
 }
 
 void tri_mark_visit_gray(span_visitor *visit) {
   for (struct span *item = marker.bottom; item < marker.top; item++) visit(item->start, item->end);
   tri_cards_visit_pending(visit);
+  tri_deferred_visit_pending(visit);
 }

@@ -13,6 +13,8 @@ struct budget {
 #define UNLIMITED ((struct budget){SIZE_MAX, 0, UINT64_MAX})
 
 void tri_mark_begin(bool major);
+/* Drops all work: nothing is marked yet, or the cycle is given up. */
+void tri_mark_discard(void);
 void tri_mark_abandon(void);
 /* True if no gray object is left, but for those on dirty cards. */
 bool tri_mark_drain(struct budget *budget);

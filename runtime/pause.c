@@ -4,6 +4,7 @@
 #include "alloc.h"
 #include "cards.h"
 #include "count.h"
+#include "deferred.h"
 #include "finalize.h"
 #include "held.h"
 #include "mark.h"
@@ -65,10 +66,9 @@ static void end_cycle(void) {
 /* Finds all that the program has made gray since the last pause. Returns the words that every
  * pause has to scan, however little has changed. */
 static size_t gather(bool first) {
-  bool all_white = first && major;
   tri_cards_harvest(true);
-  if (all_white) tri_cards_discard();
-  tri_alloc_take_recent(all_white ? NULL : tri_mark_requeue);
+  tri_deferred_collect();
+  if (first && major) tri_mark_discard();
   size_t words = tri_held_scan_roots(first);
   tri_pins_shade();
   return words;

@@ -4,6 +4,7 @@
 
 #include "heap.h"
 #include "os.h"
+#include "patch.h"
 
 #include <signal.h>
 #include <ucontext.h>
@@ -14,14 +15,6 @@
 /* A thread leaves RUNNING and PARKED by compare-and-swap, and so does a pause on its behalf; that
  * is why a parked thread is never signalled. Only a pause leaves STOPPED and PARKED_HELD. */
 enum thread_state { RUNNING, STOPPING, STOPPED, PARKED, PARKED_HELD, GONE };
-
-/* Free cells that a thread has zeroed and made its own: `count` in a row, or those of the next 64
- * whose bits are set. */
-struct patch {
-  uintptr_t start;
-  uint32_t cell_size, count;
-  uint64_t scattered;
-};
 
 /* Where a thread allocates in one space. */
 struct lane {
