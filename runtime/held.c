@@ -4,7 +4,8 @@
 #include "mark.h"
 #include "roots.h"
 
-static struct vector held; /* of struct span, each within one cell */
+static struct vector held;  /* of struct span, each within one cell */
+static struct vector named; /* of struct span: the cells of other roots, if they are to be pinned */
 static bool scan_at_once;
 static size_t queued;
 
@@ -44,33 +45,44 @@ static uintptr_t extent_at(uintptr_t slot, uintptr_t end) {
   return (load_word(slot) ^ size ^ seal) == TRI_RANGE_SEAL ? size : 1;
 }
 
-static void scan_root(uintptr_t start, uintptr_t end) {
+static void name_address(uintptr_t address, uintptr_t size) {
+  struct cell cell;
+  if (tri_mark_root(address, &cell) && tri_heap.pins)
+    PUSH(struct span, &named, cell.start, cell.start + size);
+}
+
+INLINE void scan(uintptr_t start, uintptr_t end, void (*take)(uintptr_t, uintptr_t)) {
   uintptr_t base = tri_heap.base, extent = heap_extent();
   for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
     uintptr_t word = load_word(slot);
     if (LIKELY(word - base > extent)) continue;
-    hold_address(word, extent_at(slot, end));
+    take(word, extent_at(slot, end));
     /* It may point just past an object, which only the smallest have no padding for. */
     struct cell before;
     if (word % TRI_GRANULE == 0 && find_cell(word - 1, &before) &&
         before.start + before.size == word && before.size <= TRI_INLINE_MAX)
-      hold_address(word - 1, 1);
+      take(word - 1, 1);
   }
 }
+
+static void scan_stack(uintptr_t start, uintptr_t end) { scan(start, end, hold_address); }
+static void scan_other_root(uintptr_t start, uintptr_t end) { scan(start, end, name_address); }
 
 size_t tri_held_scan_roots(bool first_pause) {
   queued = 0;
   FOR_EACH (struct span, span, &held) requeue(*span);
-  held.size = 0;
+  held.size = named.size = 0;
   /* A thread that has just found the phase flag clear will overwrite a slot without shading it. */
   scan_at_once = first_pause && tri_config.barrier.shades_old;
-  tri_roots_visit(scan_root);
+  tri_roots_visit(scan_stack, scan_other_root);
   return queued;
 }
 
 void tri_held_visit(void (*visit)(struct cell cell)) {
   struct cell cell;
   FOR_EACH (struct span, span, &held)
+    if (find_cell(span->start, &cell)) visit(cell);
+  FOR_EACH (struct span, span, &named)
     if (find_cell(span->start, &cell)) visit(cell);
 }
 

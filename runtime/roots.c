@@ -128,8 +128,8 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *argument
   return 0;
 }
 
-static void visit_all(span_visitor *visit) {
-  tri_stacks_visit(visit);
+static void visit_all(span_visitor *visit_stack, span_visitor *visit) {
+  tri_stacks_visit(visit_stack);
   dl_iterate_phdr(visit_module, (void *)&visit);
   for (struct thread *thread = tri_threads; thread; thread = thread->next) {
     if (thread->state == GONE) continue;
@@ -146,13 +146,13 @@ static void define(uintptr_t start, uintptr_t end) {
   VALGRIND_MAKE_MEM_DEFINED_IF_ADDRESSABLE(start, end - start);
 }
 
-void tri_roots_visit(span_visitor *visit) {
+void tri_roots_visit(span_visitor *visit_stack, span_visitor *visit) {
   if (UNLIKELY(is_under_memcheck())) {
     VALGRIND_MAKE_MEM_DEFINED(tri_heap.base, heap_extent());
-    visit_all(define);
+    visit_all(define, define);
   }
   VALGRIND_DISABLE_ERROR_REPORTING; /* a stack may be scanned below its last frame */
-  visit_all(visit);
+  visit_all(visit_stack, visit);
   VALGRIND_ENABLE_ERROR_REPORTING;
 }
 

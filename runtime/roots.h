@@ -10,7 +10,8 @@ void tri_exclude_roots(struct span range);
 
 /* Calls `function` while no library can be loaded or unloaded. */
 void tri_roots_with_libraries_fixed(void (*function)(void *), void *argument);
-void tri_roots_visit(span_visitor *visit);
+/* Gives stacks and registers to the first visitor, and all other roots to the second. */
+void tri_roots_visit(span_visitor *visit_stack, span_visitor *visit);
 
 struct span tri_static_tls(uintptr_t thread_pointer);
 /* Visits a span of a thread's memory, but for its runs, whose cursors point at free cells. */

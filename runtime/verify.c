@@ -96,7 +96,7 @@ static void finish_trace(void) {
 
 static void trace_from_roots(struct vector *set, judge *judge) {
   start_trace(set, judge);
-  tri_roots_visit(follow_roots);
+  tri_roots_visit(follow_roots, follow_roots);
   tri_pins_visit(follow_roots);
   finish_trace();
 }
