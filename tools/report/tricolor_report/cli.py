@@ -35,6 +35,8 @@ def _parse_arguments() -> argparse.Namespace:
                              "--tri-count=on, its hottest barriers")
     parser.add_argument("--source-dir", metavar="DIR", type=Path, action="append", default=[],
                         help="look for sources here first (may be repeated)")
+    parser.add_argument("--amalgamation", metavar="FILE", type=Path, action="append", default=[],
+                        help="take the files that FILE's #line directives name from FILE itself")
     parser.add_argument("--top", metavar="N", type=_positive, default=10,
                         help="how many of the hottest barriers to list (default: 10)")
     parser.add_argument("--color", choices=("auto", "always", "never"), default="auto",
@@ -52,7 +54,7 @@ def _load(arguments: argparse.Namespace) -> Report:
             raise InputError(f"--source-dir {folder} is not a folder")
     stats = read_stats(arguments.stats) if arguments.stats else None
     remarks = chain.from_iterable(map(read_remarks, find_records(arguments.records)))
-    report = Report(remarks, Sources(arguments.source_dir), stats)
+    report = Report(remarks, Sources(arguments.source_dir, arguments.amalgamation), stats)
     if not report.sites:
         raise InputError("the records hold no remark about a barrier; compile with tricolor-cc, "
                          "and under -flto give -fsave-optimization-record when linking")

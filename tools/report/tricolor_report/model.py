@@ -19,7 +19,11 @@ class Site:
     column: int
     decision: Decision
     functions: Tally[str] = field(default_factory=Tally)
-    executed: int | None = None
+    runs: Tally[str] = field(default_factory=Tally)  # by function
+
+    @property
+    def executed(self) -> int | None:
+        return sum(self.runs.values()) if self.runs else None
 
     @property
     def copies(self) -> int:
@@ -35,7 +39,7 @@ class Site:
         return f"{self.decision.outcome.value}{read}"
 
     def name_functions(self) -> str:
-        first, *others = self.functions
+        first, *others = sorted(self.functions, key=lambda function: -self.runs[function])
         return f"{first} and {counted(len(others), 'other')}" if others else first
 
     def remarks(self) -> list[str]:
@@ -118,7 +122,7 @@ class Report:
                 unmatched += counter.count
                 continue
             site = min(fitting, key=lambda site: site.decision.outcome is not Outcome.KEPT)
-            site.executed = (site.executed or 0) + counter.count
+            site.runs[counter.function] += counter.count
         if unmatched:
             self.warnings.append(
                 f"{counted(unmatched, 'executed barrier')} in the stats match no remark; "

@@ -10,7 +10,6 @@ from .text import visible
 
 _CONTEXT = 3
 _WHOLE_FILE_LINES = 400
-_ROW_HEIGHT_PX = 20
 
 _HEAD = f"""<!DOCTYPE html>
 <html lang="en">
@@ -130,7 +129,7 @@ class Page:
         for excerpt in listing.excerpts(size if size <= _WHOLE_FILE_LINES else _CONTEXT):
             sites = [site for line in excerpt for site in listing.sites.get(line, [])]
             rows = (row for line in excerpt for row in self._source_rows(listing, line))
-            yield from _excerpt(sites, list(rows))
+            yield from _excerpt(sites, rows)
         if unplaced := listing.unplaced():
             yield from _excerpt(unplaced, [_note(site, str(site.line or "?")) for site in unplaced])
 
@@ -141,11 +140,9 @@ class Page:
         yield from (_note(site, "") for site in sites)
 
 
-def _excerpt(sites: list[Site], rows: list[str]) -> Iterator[str]:
-    """The height lets the browser skip the layout of excerpts that are off the screen."""
+def _excerpt(sites: list[Site], rows: Iterable[str]) -> Iterator[str]:
     quiet = "" if any(site.decision.outcome is Outcome.KEPT for site in sites) else " gone"
-    height = len(rows) * _ROW_HEIGHT_PX
-    yield f'<div class="excerpt{quiet}" style="contain-intrinsic-size:auto {height}px">'
+    yield f'<div class="excerpt{quiet}">'
     yield from rows
     yield "</div>"
 

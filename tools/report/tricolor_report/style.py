@@ -33,8 +33,7 @@ th, td { padding: .3rem 1.1rem .3rem 0; border-bottom: 1px solid var(--rule); te
   vertical-align: top; }
 td code { display: block; min-width: 18rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 .n { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
-.excerpt { content-visibility: auto; border: 1px solid var(--rule); border-radius: 4px;
-  margin-bottom: .5rem; }
+.excerpt { border: 1px solid var(--rule); border-radius: 4px; margin-bottom: .5rem; }
 .excerpt > div { display: flex; scroll-margin-top: 30vh; }
 .excerpt i { flex: 0 0 4.2em; padding-right: 1em; text-align: right; user-select: none; }
 .excerpt code { white-space: pre-wrap; overflow-wrap: anywhere; }
