@@ -36,6 +36,8 @@ config.available_features.add(platform.machine() if native else target)
 config.available_features.add("llvm-" + lit_config.params["llvm_version"])
 if native:
     config.available_features.add("native")
+if os.path.exists("/etc/debian_version"):
+    config.available_features.add("debian")
 
 
 def path(*parts):

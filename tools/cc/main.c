@@ -140,6 +140,8 @@ static void add_link_time_pass(struct words *command, const struct request *requ
   if (!request->is_lto && !(is_lld && has_lld)) return;
   words_add_all(command, WORDS("-fuse-ld=lld", format("--ld-path=%s", lld)));
   add_for_linker(command, format("--load-pass-plugin=%s", plugin_path()));
+  /* ThinLTO at level 0 calls no plugin. Code that was compiled at -O0 still stays unoptimised. */
+  if (request->is_unoptimised) add_for_linker(command, "--lto-O1");
 }
 
 /* What came in response files may not fit on a command line, so it leaves in one too. */

@@ -54,6 +54,7 @@ static void read_option(struct request *request, const char *word) {
   if ((value = after(word, "-l"))) read_library(request, value);
   if (strcmp(word, "-flto") == 0 || after(word, "-flto=")) request->is_lto = true;
   if (strcmp(word, "-fno-lto") == 0) request->is_lto = false;
+  if (after(word, "-O")) request->is_unoptimised = strcmp(word, "-O0") == 0;
   if (is_one_of(word, WORDS("-m32", "-mx32", "-m64"))) request->is_32_bit = strstr(word, "32");
   request->has_link_input |= after(word, "-Wl,") != NULL;
   request->stops_before_link |= stops_before_link(word);

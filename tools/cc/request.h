@@ -13,7 +13,7 @@ struct request {
   const char *boehm_library; /* an input that is libgc itself */
   bool has_response_file, has_link_input, stops_before_link, is_partial_link;
   bool omits_default_libraries, names_runtime;
-  bool is_shared, is_static, is_lto, is_32_bit;
+  bool is_shared, is_static, is_lto, is_unoptimised, is_32_bit;
   bool wants_help, wants_version;
 };
 

@@ -3,6 +3,13 @@
 set_property(GLOBAL PROPERTY TRICOLOR_PREFIX "${PROJECT_BINARY_DIR}")
 include("${CMAKE_CURRENT_LIST_DIR}/Instrument.cmake")
 
+add_library(Tricolor::runtime ALIAS tricolor-shared)
+target_include_directories(tricolor-shared INTERFACE "${PROJECT_BINARY_DIR}/include/tricolor")
+if(TARGET tricolor-pass)
+  add_library(Tricolor::pass ALIAS tricolor-pass)
+  target_include_directories(tricolor-pass INTERFACE "${PROJECT_BINARY_DIR}/include/tricolor")
+endif()
+
 include(CMakePackageConfigHelpers)
 set(generated "${PROJECT_BINARY_DIR}/generated")
 write_basic_package_version_file("${generated}/TricolorConfigVersion.cmake"

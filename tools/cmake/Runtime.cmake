@@ -14,10 +14,6 @@ endif()
 tricolor_place_headers("${PROJECT_SOURCE_DIR}/runtime/include")
 
 file(GLOB runtime_sources CONFIGURE_DEPENDS runtime/*.c)
-if(NOT runtime_sources)
-  return()
-endif()
-
 add_library(tricolor-runtime-objects OBJECT ${runtime_sources})
 target_include_directories(tricolor-runtime-objects PRIVATE runtime runtime/include)
 target_compile_definitions(tricolor-runtime-objects PRIVATE TRICOLOR_NO_PASS=)

@@ -1,0 +1,21 @@
+"""usage: exports.py RUNTIME-FOLDER SYMBOL-FILE
+
+Compares the symbols in the file, one a line, with those that the headers name."""
+
+import pathlib
+import re
+import sys
+
+runtime = pathlib.Path(sys.argv[1])
+abi = (runtime / "abi.h").read_text()
+public = "".join(header.read_text() for header in (runtime / "include").rglob("*.h"))
+
+wrappers = {"tri_wrap_" + name for name in re.findall(r"\bX\((\w+)\)", abi)}
+declared = r"^(?!typedef|static)\w[^#(\n]*?(?:\(\w+\)[^(\n]*?)?\b((?:tri|GC)_\w+)[(\[;]"
+required = wrappers | set(re.findall(declared, abi + public, re.MULTILINE))
+required -= {"tri_ref", "tri_new_from_witness"}
+allowed = wrappers | set(re.findall(r"\b(?:tri|GC)_\w+", abi + public))
+
+exported = set(pathlib.Path(sys.argv[2]).read_text().split())
+if exported - allowed or required - exported:
+    sys.exit(f"unintended: {sorted(exported - allowed)}\nmissing: {sorted(required - exported)}")
