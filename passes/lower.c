@@ -99,13 +99,22 @@ static void hold_before_test(struct plan *plan, const struct write *write) {
     ir_hold(pass, emit_word_of(pass, write_value(write), i));
 }
 
+/* Marking before the load of `d->f += n` lets x86 keep that as one instruction. */
+static LLVMValueRef place_for_mark(const struct write *write) {
+  LLVMValueRef value = write->kind == WRITE_STORE ? write_value(write) : NULL;
+  if (!value || value != LLVMGetPreviousInstruction(write->instruction) || LLVMGetNumOperands(value) != 2)
+    return write->instruction;
+  LLVMValueRef load = LLVMGetPreviousInstruction(value);
+  return load && LLVMIsALoadInst(load) && LLVMGetOperand(load, 0) == write_address(write) ? load : write->instruction;
+}
+
 static void emit_early(struct plan *plan, const struct group *group) {
   LLVMValueRef first = group->members[0]->instruction;
   bool shades = false;
   for (size_t i = 0; i < group->count; i++) {
     const struct write *write = group->members[i];
     if (needs_early_mark(plan, write))
-      mark_anchor(plan->pass, write->anchor, side_of(write), first);
+      mark_anchor(plan->pass, write->anchor, side_of(write), place_for_mark(write));
     hold_before_test(plan, write);
     shades |= write->deletion == RULE_KEPT || shades_by_value(plan, write);
   }

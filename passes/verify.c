@@ -113,7 +113,12 @@ static bool is_card_mark(const struct subject *subject, LLVMValueRef event) {
   if (!LLVMIsAStoreInst(event) || !LLVMGetVolatile(event) || !ir_is_own(subject->pass, event))
     return false;
   LLVMValueRef card = LLVMGetOperand(event, 1);
-  return LLVMGetNumOperands(card) == 2 && is_same_object(subject, LLVMGetOperand(card, 1));
+  if (subject->pass->options.foreign)
+    return LLVMGetNumOperands(card) == 2 && is_same_object(subject, LLVMGetOperand(card, 1));
+  LLVMValueRef sum = origin(card, false);
+  int64_t table = 0;
+  return LLVMGetInstructionOpcode(sum) == LLVMAdd && ir_constant(LLVMGetOperand(sum, 1), &table) &&
+         table == TRI_CARD_TABLE && is_same_object(subject, LLVMGetOperand(sum, 0));
 }
 
 static bool is_range_shade(const struct subject *subject, LLVMValueRef event) {
