@@ -6,7 +6,7 @@
 /* Bounds the climb from each mark, so that the pass stays linear. */
 enum { MOST_LEVELS = 64 };
 /* What a mark's bytes of code cost, in marks run for each call of its function. */
-static const double SIZE_COST = 0.02;
+static const double SIZE_COST = 0.1;
 
 struct candidate {
   LLVMBasicBlockRef block;

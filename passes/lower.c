@@ -43,6 +43,11 @@ static bool acts_late(const struct plan *plan, const struct write *write) {
          !shades_by_value(plan, write);
 }
 
+/* A store uses its address itself, and a short copy keeps one inside what it writes. */
+static bool may_drop_address(const struct write *write) {
+  return write->kind == WRITE_FOREIGN || !write->size;
+}
+
 static bool needs_holding(const struct plan *plan, const struct write *write) {
   return plan->contract->held && (write->deletion == RULE_KEPT ||
                                   (write->insertion == RULE_KEPT && !shades_by_value(plan, write)));
@@ -185,11 +190,10 @@ static void hold_value(struct pass *pass, const struct write *write, LLVMValueRe
   ir_hold(pass, value);
 }
 
-/* A call may drop its argument while it still writes; a store uses its address itself. */
 static void emit_holds(struct plan *plan, const struct write *write, LLVMValueRef next) {
   bool is_late = acts_late(plan, write);
   emit_at(plan->pass, next);
-  if (needs_holding(plan, write) && (is_late || ir_is_call(write->instruction)))
+  if (needs_holding(plan, write) && (is_late || may_drop_address(write)))
     ir_hold(plan->pass, write->anchor);
   if (is_late && is_unheld(plan, write)) hold_value(plan->pass, write, next);
 }
@@ -275,11 +279,11 @@ static bool is_last_before_publication(const struct plan *plan, const struct wri
 /* What a removed barrier still needs after its write. */
 static void support_rule(struct lowering *lowering, const struct write *write) {
   struct plan *plan = lowering->plan;
-  bool is_call = ir_is_call(write->instruction);
+  bool drops = may_drop_address(write);
   LLVMValueRef held = NULL;
-  if (write->insertion == RULE_FRESH_DESTINATION && (is_call || write->witness != write->anchor))
+  if (write->insertion == RULE_FRESH_DESTINATION && (drops || write->witness != write->anchor))
     held = write->witness;
-  if ((write->insertion == RULE_ALREADY_GRAY || write->insertion == RULE_HOISTED) && is_call)
+  if ((write->insertion == RULE_ALREADY_GRAY || write->insertion == RULE_HOISTED) && drops)
     held = write->anchor;
   bool fences = write->insertion == RULE_UNPUBLISHED && !plan->contract->deferred &&
                 is_last_before_publication(plan, write);

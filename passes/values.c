@@ -23,6 +23,8 @@ static unsigned joined(unsigned bits) {
 static unsigned altered(unsigned bits) { return not_fresh(bits) & ~VALUE_COPIED; }
 static unsigned exposed(unsigned bits) { return bits & VALUE_WHOLE ? bits | VALUE_POINTER : bits; }
 
+static unsigned unexposed(unsigned bits) { return not_fresh(bits) & ~VALUE_POINTER; }
+
 static void seed_unknown(struct solver *solver, LLVMTypeRef type) {
   struct pass *pass = solver->plan->pass;
   if (lane_bits(pass, type) < 8) return;
@@ -74,11 +76,17 @@ static bool may_move_bytes(LLVMOpcode opcode, int64_t constant) {
   }
 }
 
+static bool is_pointer_difference(LLVMValueRef value) {
+  return LLVMGetInstructionOpcode(value) == LLVMSub && LLVMIsAPtrToIntInst(LLVMGetOperand(value, 0)) &&
+         LLVMIsAPtrToIntInst(LLVMGetOperand(value, 1));
+}
+
 static transfer *wide_arithmetic(struct pass *pass, LLVMValueRef value, LLVMOpcode opcode) {
   int64_t constant = 0, half = 4 * (int64_t)pass->word_size;
   bool known = constant_operand(value, &constant);
   bool is_small = known && constant >= 0 && constant >> half == 0;
   switch (opcode) {
+  case LLVMSub: return is_pointer_difference(value) ? unexposed : not_fresh;
   case LLVMAnd:
   case LLVMURem: return is_small ? cut : not_fresh;
   case LLVMLShr:
@@ -94,6 +102,13 @@ static void describe_arithmetic(struct solver *solver, LLVMValueRef value, LLVMO
   struct pass *pass = solver->plan->pass;
   int64_t constant = 0;
   transfer *through = not_fresh;
+  /* A count of elements. A count of bytes from null would be the reference itself. */
+  if ((opcode == LLVMAShr || opcode == LLVMLShr || opcode == LLVMSDiv) && LLVMGetExact(value) &&
+      constant_operand(value, &constant) && constant > (opcode == LLVMSDiv) &&
+      is_pointer_difference(LLVMGetOperand(value, 0))) {
+    solver_seed(solver, VALUE_SPLIT);
+    return;
+  }
   if (!is_narrow(pass, LLVMTypeOf(value)))
     through = wide_arithmetic(pass, value, opcode);
   else if (constant_operand(value, &constant) && !may_move_bytes(opcode, constant))
