@@ -53,7 +53,6 @@ static bool needs_holding(const struct plan *plan, const struct write *write) {
                                   (write->insertion == RULE_KEPT && !shades_by_value(plan, write)));
 }
 
-/* A GEP is made opaque only here, so that it is not computed on paths that do not write. */
 static void take_anchor(struct lowering *lowering, struct write *write, LLVMValueRef first) {
   struct pass *pass = lowering->pass;
   LLVMValueRef copy = current(lowering, write->anchor);
@@ -107,10 +106,13 @@ static void hold_before_test(struct plan *plan, const struct write *write) {
 /* Marking before the load of `d->f += n` lets x86 keep that as one instruction. */
 static LLVMValueRef place_for_mark(const struct write *write) {
   LLVMValueRef value = write->kind == WRITE_STORE ? write_value(write) : NULL;
-  if (!value || value != LLVMGetPreviousInstruction(write->instruction) || LLVMGetNumOperands(value) != 2)
+  if (!value || value != LLVMGetPreviousInstruction(write->instruction) ||
+      LLVMGetNumOperands(value) != 2)
     return write->instruction;
   LLVMValueRef load = LLVMGetPreviousInstruction(value);
-  return load && LLVMIsALoadInst(load) && LLVMGetOperand(load, 0) == write_address(write) ? load : write->instruction;
+  return load && LLVMIsALoadInst(load) && LLVMGetOperand(load, 0) == write_address(write)
+             ? load
+             : write->instruction;
 }
 
 static void emit_early(struct plan *plan, const struct group *group) {
@@ -293,12 +295,18 @@ static void support_rule(struct lowering *lowering, const struct write *write) {
   if (fences) emit_fence(lowering->pass, FENCE_STORE_STORE);
 }
 
+/* An addressing mode makes a GEP free, except on a path that marks it. */
+static bool is_computed_anyway(const struct write *write) {
+  return !LLVMIsAGetElementPtrInst(write->anchor) ||
+         LLVMGetInstructionParent(write->anchor) == LLVMGetInstructionParent(write->instruction);
+}
+
 static void make_anchors_opaque(struct lowering *lowering) {
   struct plan *plan = lowering->plan;
   EACH (anchor, plan->anchors) replace_by_opaque(lowering, *anchor);
   EACH (write, plan->writes)
     if (needs_holding(plan, write) && is_simple(plan, write) && can_share(plan, write->anchor) &&
-        !LLVMIsAGetElementPtrInst(write->anchor))
+        is_computed_anyway(write))
       replace_by_opaque(lowering, write->anchor);
 }
 

@@ -77,7 +77,8 @@ static bool may_move_bytes(LLVMOpcode opcode, int64_t constant) {
 }
 
 static bool is_pointer_difference(LLVMValueRef value) {
-  return LLVMGetInstructionOpcode(value) == LLVMSub && LLVMIsAPtrToIntInst(LLVMGetOperand(value, 0)) &&
+  return LLVMGetInstructionOpcode(value) == LLVMSub &&
+         LLVMIsAPtrToIntInst(LLVMGetOperand(value, 0)) &&
          LLVMIsAPtrToIntInst(LLVMGetOperand(value, 1));
 }
 
