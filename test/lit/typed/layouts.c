@@ -1,6 +1,7 @@
 // RUN: %tricc --tri-refs=typed -S -emit-llvm %s -o - | FileCheck %s --implicit-check-not=witness
 // RUN: %tricc --tri-inline-allocation=off -O1 -S -emit-llvm %s -o - \
 // RUN:   | FileCheck %s --check-prefix=PLAIN --implicit-check-not=witness
+// RUN: %tricc --tri-refs=typed -fexceptions -g -O2 -c %s -o %t.o
 // The fields are: id, head size, element size, head words, element words, words.
 #include <tricolor.h>
 
@@ -51,4 +52,10 @@ void allocate(size_t n) {
   keep(tri_new_array(Padded, n));
   keep(tri_new(Fat));
   keep(tri_new(double));
+}
+
+void release(int *resource);
+void with_cleanup(void) {
+  __attribute__((cleanup(release))) int resource;
+  keep(tri_new(Node));
 }

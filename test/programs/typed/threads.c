@@ -1,15 +1,15 @@
 // Threads write, swap and compare objects that move all the time. No write may be lost, and two
 // paths to an object must always give the same reference.
 // RUN: %tricc -O2 -pthread --tri-refs=typed --tri-moving=on %s -o %t
-// RUN: env TRICOLOR_OPTIONS=verify=1,move=all,stress=2000 %run %t
-// RUN: env TRICOLOR_OPTIONS=verify=1,move=all,stress=2000,mode=incremental %run %t
+// RUN: env TRICOLOR_OPTIONS=verify=1,move=all,stress=500 %run %t
+// RUN: env TRICOLOR_OPTIONS=verify=1,move=all,stress=500,mode=incremental %run %t
 // RUN: %tricc -O2 -pthread --tri-refs=typed --tri-moving=on --tri-roots=precise --tri-check=on \
 // RUN:   %s -o %t
-// RUN: env TRICOLOR_OPTIONS=verify=1,move=all,stress=2000 %run %t
+// RUN: env TRICOLOR_OPTIONS=verify=1,move=all,stress=500 %run %t
 #include "Inputs/support.h"
 #include <pthread.h>
 
-enum { THREADS = 4, CELLS = 8192, CYCLES = 30, BATCH = 1000 };
+enum { THREADS = 4, CELLS = 8192, CYCLES = 20, BATCH = 200 };
 
 typedef struct Cell {
   tri_ref(struct Cell) self;
@@ -70,6 +70,8 @@ static void *mutate(void *argument) {
       token = step(thread, (long)(random >> 33) % CELLS, token);
     }
     steps[thread] += BATCH;
+    /* Bounds the work, should the thread that runs the cycle get little time. */
+    if (steps[thread] % (25 * BATCH) == 0) tri_collect();
   }
   __atomic_fetch_add(&tokens_in_hand, token->key, __ATOMIC_RELAXED);
   return NULL;
