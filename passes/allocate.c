@@ -143,7 +143,7 @@ static void inline_allocation(struct pass *pass, LLVMValueRef call, size_t index
   thread_local_store(pass, LLVMBuildAdd(builder, start, size, ""), runs, cursor);
   LLVMBuildBr(builder, join);
 
-  ir_before(pass, call);
+  LLVMPositionBuilderBeforeInstrAndDbgRecords(builder, call);
   LLVMValueRef object = LLVMBuildPhi(builder, type, "");
   LLVMAddIncoming(object, objects, paths, 2);
   LLVMReplaceAllUsesWith(call, object);

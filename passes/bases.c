@@ -203,6 +203,7 @@ static void hold_on_exit(struct keeper *keeper, struct loop *loop, LLVMBasicBloc
   struct pass *pass = keeper->pass;
   LLVMValueRef first = LLVMGetFirstInstruction(exit), undefined = LLVMGetUndef(LLVMTypeOf(base));
   ir_before(pass, first);
+  LLVMPositionBuilderBeforeInstrAndDbgRecords(pass->builder, first);
   LLVMValueRef phi = LLVMBuildPhi(pass->builder, LLVMTypeOf(base), "");
   EACH_USE (use, LLVMBasicBlockAsValue(exit)) {
     if (!LLVMIsAInstruction(LLVMGetUser(use))) continue;

@@ -40,7 +40,7 @@ static LLVMValueRef reinterpret(struct pass *pass, LLVMValueRef value, LLVMTypeR
 
 static void resume_before(struct pass *pass, LLVMValueRef instruction) {
   LLVMMetadataRef location = LLVMGetCurrentDebugLocation2(pass->builder);
-  LLVMPositionBuilderBefore(pass->builder, instruction);
+  LLVMPositionBuilderBeforeInstrAndDbgRecords(pass->builder, instruction);
   LLVMSetCurrentDebugLocation2(pass->builder, location);
 }
 
@@ -215,7 +215,7 @@ static void lower_swap(struct pass *pass, const struct read_plan *plan, LLVMValu
   LLVMBuildCondBr(builder, LLVMBuildAnd(builder, was_old, matches, ""), head,
                   LLVMGetInstructionParent(before));
   LLVMInstructionEraseFromParent(jump);
-  ir_before(pass, before);
+  resume_before(pass, before);
   redirect_users(&list, swap, merge(pass, swap, head, result, cold));
 }
 
