@@ -39,8 +39,11 @@ static void check_rule(struct plan *plan, const struct write *write, enum rule r
   case RULE_LEAF_DESTINATION:
   case RULE_FRESH_DESTINATION: check_slot(pass, write, TRI_CLAIM_FRESH_DESTINATION); break;
   case RULE_ALREADY_GRAY:
-  case RULE_HOISTED:
-  case RULE_RANGE: check_slot(pass, write, TRI_CLAIM_ALREADY_GRAY); break;
+  case RULE_HOISTED: check_slot(pass, write, TRI_CLAIM_ALREADY_GRAY); break;
+  case RULE_RANGE: /* under concurrent cleaning it is the marks after the loop that count */
+    if (pass->options.cleaning == TRI_CLEANING_PAUSE)
+      check_slot(pass, write, TRI_CLAIM_ALREADY_GRAY);
+    break;
   case RULE_PRE_NULL: check_slot(pass, write, TRI_CLAIM_PRE_NULL); break;
   case RULE_NO_REFERENCE: check_value(plan, write, TRI_CLAIM_NO_REFERENCE, NULL); break;
   case RULE_FRESH_VALUE: check_value(plan, write, TRI_CLAIM_FRESH_VALUE, NULL); break;

@@ -1,0 +1,126 @@
+"""Runs generated programs with and without a collector, and compares what they print.
+
+Each batch of seeds is built for one configuration with elide=on, check=on and elide=off, and each
+build runs under several settings of the collector. A failing batch stays in the work directory.
+"""
+import argparse
+import json
+import os
+import pathlib
+import random
+import shlex
+import shutil
+import subprocess
+import sys
+
+import generate
+
+HERE = pathlib.Path(__file__).resolve().parent
+CONFIGURATIONS = {
+    "card": ["", "card-size=64", "card-size=64 conditional=on", "card-size=64 cleaning=concurrent",
+             "card-size=4096 cleaning=concurrent conditional=on"],
+    "shading": ["barrier=dijkstra", "barrier=steele", "barrier=yuasa", "barrier=hybrid"],
+    "typed": ["refs=typed card-size=64", "refs=typed moving=on", "refs=typed barrier=rc",
+              "refs=typed barrier=hybrid", "refs=typed barrier=steele",
+              "refs=typed moving=on roots=precise card-size=64"],
+}
+VARIANTS = ["", "check=on", "elide=off"]
+
+
+class Failure(Exception):
+    pass
+
+
+def run(command, settings=""):
+    shown = f"TRICOLOR_OPTIONS={settings} " * bool(settings) + shlex.join(map(str, command))
+    try:
+        done = subprocess.run(command, env=os.environ | {"TRICOLOR_OPTIONS": settings},
+                              capture_output=True, text=True, timeout=120)
+    except subprocess.TimeoutExpired:
+        raise Failure(f"{shown}\ntimed out") from None
+    if done.returncode:
+        last = done.stdout.splitlines()[-1:]
+        raise Failure(f"{shown}\nstatus {done.returncode} after {last}\n{done.stderr[:2000]}")
+    return done.stdout, shown
+
+
+def pick_settings(dice, options):
+    """Pauses must be far enough apart to find a destination that no register holds any more."""
+    move = ",move=all" * ("moving=on" in options)
+    for mode, stress in [("incremental", (3, 12)), ("incremental", (12, 80)),
+                         (dice.choice(["concurrent", "concurrent", "stop"]), (20, 200))]:
+        yield (f"verify={dice.choice([1, 2])},mode={mode},stress={dice.randint(*stress)},"
+               f"order={dice.choice(['depth', 'breadth'])}{move}")
+
+
+class Batch:
+    def __init__(self, arguments, options, seeds):
+        self.arguments, self.options, self.seeds = arguments, options.split(), seeds
+        self.dice = random.Random(seeds[0])
+        self.directory = arguments.directory / str(seeds[0])
+        self.directory.mkdir(parents=True, exist_ok=True)
+        self.source = self.directory / "programs.c"
+        self.source.write_text(generate.generate("refs=typed" in options, seeds))
+
+    def build(self, compiler, name, flags):
+        program = self.directory / name
+        _, shown = run([*shlex.split(compiler), "-w", f"-I{HERE}", *flags, self.source,
+                        HERE / "world.c", "-o", program])
+        program.with_suffix(".command").write_text(shown + "\n")
+        return program
+
+    def flags(self, variant):
+        flags = [f"--tri-{option}" for option in self.options + variant.split()]
+        if "refs=typed" in self.options and "barrier=hybrid" not in self.options:
+            flags.append("-DFAT")
+        return flags + ["-gline-tables-only"] * (variant == "check=on")
+
+    def compare(self):
+        expected, _ = run([self.build(self.arguments.clang, "reference", ["-DNO_COLLECTOR"])])
+        level = self.dice.choice(self.arguments.levels.split(",")).split()
+        stats = self.directory / "stats.json"
+        for variant in VARIANTS:
+            program = self.build(self.arguments.tricc, variant.replace("=", "-") or "elide-on",
+                                 level + self.flags(variant))
+            for settings in pick_settings(self.dice, self.options):
+                printed, shown = run([program], f"{settings},stats={stats}")
+                if printed != expected:
+                    wrong = sorted(set(printed.splitlines()) - set(expected.splitlines()))
+                    raise Failure(f"{shown}\nwrong output: {wrong}")
+                counts = json.loads(stats.read_text())
+                if not counts["cycles_minor"] + counts["cycles_major"]:
+                    raise Failure(f"{shown}\nno cycle ran")
+        shutil.rmtree(self.directory)
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tricc", default="build/bin/tricolor-cc")
+    parser.add_argument("--clang", default="clang-19")
+    parser.add_argument("--first", type=int, default=1, help="the first seed")
+    parser.add_argument("--size", type=int, default=3, help="programs in a batch")
+    parser.add_argument("--rounds", type=int, default=1, help="batches for each configuration")
+    parser.add_argument("--levels", default="-O2", help="sets of flags to pick from, with commas")
+    parser.add_argument("directory", type=pathlib.Path)
+    parser.add_argument("groups", nargs="+", choices=CONFIGURATIONS)
+    return parser.parse_args()
+
+
+def main():
+    arguments, failures = parse_arguments(), 0
+    chosen = [options for group in arguments.groups for options in CONFIGURATIONS[group]]
+    for index, options in enumerate(chosen * arguments.rounds):
+        first = arguments.first + index * arguments.size
+        seeds = range(first, first + arguments.size)
+        try:
+            Batch(arguments, options, seeds).compare()
+            verdict = "agree"
+        except Failure as failure:
+            verdict = f"FAILED\n{failure}"
+            failures += 1
+        print(f"seeds {first} to {seeds[-1]}, {options or 'defaults'}: {verdict}", flush=True)
+    sys.exit(failures > 0)
+
+
+if __name__ == "__main__":
+    main()
