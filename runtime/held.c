@@ -45,28 +45,33 @@ static uintptr_t extent_at(uintptr_t slot, uintptr_t end) {
   return (load_word(slot) ^ size ^ seal) == TRI_RANGE_SEAL ? size : 1;
 }
 
-static void name_address(uintptr_t address, uintptr_t size) {
-  struct cell cell;
-  if (tri_mark_root(address, &cell) && tri_heap.pins)
-    PUSH(struct span, &named, cell.start, cell.start + size);
+/* Only the smallest cells can lack the padding that keeps a pointer past the end inside. */
+static bool ends_unpadded_cell(uintptr_t address) {
+  struct cell before;
+  return address % TRI_GRANULE == 0 && !tri_config.options.verify &&
+         find_cell(address - 1, &before) && before.start + before.size == address &&
+         before.size <= TRI_INLINE_MAX;
 }
 
-INLINE void scan(uintptr_t start, uintptr_t end, void (*take)(uintptr_t, uintptr_t)) {
+static void scan_stack(uintptr_t start, uintptr_t end) {
   uintptr_t base = tri_heap.base, extent = heap_extent();
   for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
     uintptr_t word = load_word(slot);
     if (LIKELY(word - base > extent)) continue;
-    take(word, extent_at(slot, end));
-    /* It may point just past an object, which only the smallest have no padding for. */
-    struct cell before;
-    if (word % TRI_GRANULE == 0 && find_cell(word - 1, &before) &&
-        before.start + before.size == word && before.size <= TRI_INLINE_MAX)
-      take(word - 1, 1);
+    hold_address(word, extent_at(slot, end));
+    if (ends_unpadded_cell(word)) hold_address(word - 1, 1);
   }
 }
 
-static void scan_stack(uintptr_t start, uintptr_t end) { scan(start, end, hold_address); }
-static void scan_other_root(uintptr_t start, uintptr_t end) { scan(start, end, name_address); }
+static void scan_other_root(uintptr_t start, uintptr_t end) {
+  uintptr_t base = tri_heap.base, extent = heap_extent();
+  for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
+    struct cell cell;
+    uintptr_t word = load_word(slot);
+    if (UNLIKELY(word - base < extent) && tri_mark_root(word, &cell) && tri_heap.pins)
+      PUSH(struct span, &named, cell.start, cell.start + cell.size);
+  }
+}
 
 size_t tri_held_scan_roots(bool first_pause) {
   queued = 0;
