@@ -18,7 +18,8 @@ struct birth {
   pthread_t thread;
   sigset_t mask;
   struct birth *next, **link;
-  bool named, detached, ended; /* `thread` is set; nobody will join; it has a result */
+  bool created, ended;
+  bool claimed, detached; /* somebody is joining it; nobody will */
 };
 static struct birth *births;
 static _Thread_local struct birth *own_birth;
@@ -38,7 +39,7 @@ static void enlist(struct birth *birth) {
 
 /* Unlocks the heap, and frees the record if it has no more use. */
 static void settle(struct birth *birth) {
-  bool over = birth && birth->named && birth->detached && birth->ended;
+  bool over = birth && birth->created && birth->detached && birth->ended;
   if (over) {
     *birth->link = birth->next;
     if (birth->next) birth->next->link = birth->link;
@@ -102,7 +103,7 @@ static int create(pthread_t *thread, const pthread_attr_t *attributes, struct bi
   int error = pthread_create(thread, attributes, start, birth);
   pthread_sigmask(SIG_SETMASK, &mask, NULL);
   lock_heap();
-  birth->named = true;
+  birth->created = true;
   if (error) birth->detached = birth->ended = true;
   settle(birth);
   return error;
@@ -118,14 +119,19 @@ EXPORT _Noreturn void tri_wrap_pthread_exit(void *result) {
   pthread_exit(result);
 }
 
-/* The caller holds no lock. An identifier is reused only once its thread is joined or detached. */
-static struct birth *find_birth(pthread_t thread) {
+/* Called before the thread is joined or detached, after which a new thread may get its identifier
+ * at once. The claim keeps that thread's joiner off this record. */
+static struct birth *claim(pthread_t thread) {
   for (;;) {
     bool unknown = false;
     lock_heap();
     for (struct birth *birth = births; birth; birth = birth->next) {
-      if (birth->detached) continue;
-      if (birth->thread && pthread_equal(birth->thread, thread)) return unlock_heap(), birth;
+      if (birth->claimed || birth->detached) continue;
+      if (birth->thread && pthread_equal(birth->thread, thread)) {
+        birth->claimed = true;
+        unlock_heap();
+        return birth;
+      }
       unknown |= !birth->thread;
     }
     unlock_heap();
@@ -134,23 +140,22 @@ static struct birth *find_birth(pthread_t thread) {
   }
 }
 
-static void disown(struct birth *birth) {
+static void unclaim(struct birth *birth, bool for_good) {
   lock_heap();
-  if (birth) birth->detached = true;
+  if (birth) birth->claimed = false, birth->detached = for_good;
   settle(birth);
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define JOIN(name, parameters, arguments)                                                          \
   EXPORT int tri_wrap_##name parameters {                                                          \
-    struct birth *birth = find_birth(thread);                                                      \
+    struct birth *birth = claim(thread);                                                           \
     void *value;                                                                                   \
     int error;                                                                                     \
     PARKED_DO(error = name arguments);                                                             \
-    if (error) return error;                                                                       \
-    if (result) tri_store(result, value);                                                          \
-    disown(birth);                                                                                 \
-    return 0;                                                                                      \
+    if (!error && result) tri_store(result, value);                                                \
+    unclaim(birth, !error);                                                                        \
+    return error;                                                                                  \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 JOIN(pthread_join, (pthread_t thread, void **result), (thread, &value))
@@ -162,7 +167,7 @@ JOIN(pthread_clockjoin_np,
      (thread, &value, clock, time))
 
 EXPORT int tri_wrap_pthread_detach(pthread_t thread) {
-  disown(find_birth(thread));
+  unclaim(claim(thread), true);
   return pthread_detach(thread);
 }
 

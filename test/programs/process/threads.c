@@ -105,6 +105,19 @@ static void c11_threads(void) {
     CHECK(thrd_join(threads[i], &result) == thrd_success && result == -i);
 }
 
+/* A joined thread's identifier goes to another creator's thread at once. */
+static void *create_and_join(void *unused) {
+  for (long i = 0; i < 100; i++)
+    CHECK(is_token(join_thread(start_thread(successor, new_token(i % 2 * 2))), i % 2 * 2 + 1));
+  return unused;
+}
+
+static void identifiers_are_reused(void) {
+  pthread_t creators[4];
+  for (long i = 0; i < COUNT(creators); i++) creators[i] = start_thread(create_and_join, NULL);
+  for (long i = 0; i < COUNT(creators); i++) join_thread(creators[i]);
+}
+
 int main(void) {
   Churner churner;
   start_churner(&churner);
@@ -115,5 +128,6 @@ int main(void) {
   unusual_stacks();
   c11_threads();
   stop_churner(&churner);
+  identifiers_are_reused();
   return 0;
 }
