@@ -252,6 +252,15 @@ bool flow_sweep(flow *flow, LLVMValueRef address, LLVMBasicBlockRef block, sweep
   sweep->lowest = lowest;
   sweep->extent = extent;
   SCEVExpander expander(evolution, flow->function.getDataLayout(), pass_name);
+  /* Computing another loop's counter needs a preheader there, which a computed goto rules out. */
+  auto is_out_of_reach = [](const SCEV *part) {
+    const auto *counter = dyn_cast<SCEVAddRecExpr>(part);
+    return counter && any_of(predecessors(counter->getLoop()->getHeader()), [](BasicBlock *from) {
+             return isa<IndirectBrInst>(from->getTerminator());
+           });
+  };
+  if (SCEVExprContains(lowest, is_out_of_reach) || SCEVExprContains(extent, is_out_of_reach))
+    return false;
   return expander.isSafeToExpand(lowest) && expander.isSafeToExpand(extent);
 }
 
@@ -272,6 +281,13 @@ void flow_isolate_loop(flow *flow, loop *handle) {
 }
 
 LLVMValueRef flow_compute(flow *flow, const void *expression, LLVMValueRef before) {
+  SCEVExprContains(static_cast<const SCEV *>(expression), [&](const SCEV *part) {
+    const auto *counter = dyn_cast<SCEVAddRecExpr>(part);
+    if (counter && !counter->getLoop()->getLoopPreheader())
+      InsertPreheaderForLoop(const_cast<Loop *>(counter->getLoop()), &flow->dominators(),
+                             &flow->loops(), nullptr, false);
+    return false;
+  });
   SCEVExpander expander(flow->evolution(), flow->function.getDataLayout(), pass_name, false);
   expander.disableCanonicalMode();
   return wrap(expander.expandCodeFor(static_cast<const SCEV *>(expression), nullptr,

@@ -6,7 +6,7 @@ enum { OLD = 0x01d01d, SUPPLIED = 0x5a991e };
 
 tri_ref(Stage) stage;
 Ref supply[LENGTH];
-volatile long one = 1, victims = VICTIMS, length = LENGTH;
+volatile long one = 1, victims = VICTIMS, length = SPANNED * STRIDE;
 
 /* Complemented, so that the collector sees no reference. */
 static volatile uintptr_t hidden[VICTIMS], snapshot[2 * VICTIMS];

@@ -9,6 +9,11 @@
 /* An array holds a victim in every STRIDE-th slot, so that few steps cross many cards. */
 enum { VICTIMS = 6, STRIDE = 40, LENGTH = VICTIMS * STRIDE, SMALL_LENGTH = 120 };
 
+/* How many victims a loop or copy over consecutive slots reaches. */
+#ifndef SPANNED
+#define SPANNED VICTIMS
+#endif
+
 typedef struct {
   long magic, writes, padding[7]; /* a size class that no sequence allocates from */
 } Victim;
@@ -36,7 +41,7 @@ extern tri_ref(Stage) stage;
 
 /* Victims that are white after every pause, if the barrier allows that. */
 extern Ref supply[LENGTH];
-/* Values that the optimiser does not know: 1, VICTIMS and LENGTH. */
+/* Values that the optimiser does not know: 1, VICTIMS and SPANNED * STRIDE. */
 extern volatile long one, victims, length;
 
 static inline Ref take(long index) { return *(volatile Ref *)&supply[index * STRIDE]; }

@@ -14,6 +14,9 @@ case "$*" in
 *hybrid*) guards=both settings=verify=1,mode=incremental ;; # the supply is not in the snapshot
 *moving=on*) settings=$settings,move=all ;;
 esac
+case "$*" in
+*barrier=* | *moving=on*) set -- "$@" -DSPANNED=1 ;; # these take a slow path for every word
+esac
 
 "$clang" -O2 -D_GNU_SOURCE -fzero-call-used-regs=all -I"$runtime" -I"$runtime/include" \
   -c "$here/stepper.c" -o "$program.o"

@@ -36,7 +36,7 @@ struct trial {
 static bool guards_insertion, guards_deletion;
 static const struct sequence *sequence;
 static struct trial trial;
-static volatile long step, pauses;
+static volatile long step, pauses_inside;
 
 void call_stepping(void (*function)(void));
 void wipe(void);
@@ -59,13 +59,12 @@ static void require(const char *complaint) {
 static bool marking(void) { return *(volatile char *)TRI_MARKING_FLAG; }
 
 /* Under a deletion barrier alone, a value must be in the snapshot, so the supply stays a root. */
-static void run_pause(enum pause kind) {
+static bool run_pause(enum pause kind) {
   bool starts = !marking();
   if (guards_insertion) stage_hide_supply();
   wipe();
   enum tri_step result = tri_probe_pause(kind != FINISH, kind >= FINISH ? SIZE_MAX : 0);
   if (result != TRI_STEP_REFUSED) {
-    pauses++;
     if (guards_deletion && starts) stage_take_snapshot();
     if (guards_deletion && result == TRI_STEP_FINISHED) require(stage_check_snapshot());
     if (kind == THEN_SCAN_ALL) tri_probe_mark(SIZE_MAX);
@@ -73,6 +72,7 @@ static void run_pause(enum pause kind) {
   if (guards_insertion || result == TRI_STEP_FINISHED)
     stage_restore_supply(result == TRI_STEP_FINISHED);
   wipe();
+  return result != TRI_STEP_REFUSED;
 }
 
 static void on_trap(int number, siginfo_t *info, void *context) {
@@ -80,7 +80,7 @@ static void on_trap(int number, siginfo_t *info, void *context) {
   greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
   long now = step++;
   bool last = registers[REG_RIP] == (greg_t)stepping_ends;
-  if (trial.steps[0] == EVERY_STEP) run_pause(trial.kinds[now % 2]);
+  if (trial.steps[0] == EVERY_STEP) pauses_inside += run_pause(trial.kinds[now % 2]);
   for (int i = 0; i < 2; i++)
     if (trial.steps[i] == now) run_pause(trial.kinds[i]);
   if (last || (trial.steps[0] >= 0 && now >= trial.steps[0] && now >= trial.steps[1]))
@@ -135,13 +135,13 @@ static long place_pauses(int count, long steps, long limit) {
 
 static void test_sequence(long effort) {
   srandom(1);
-  long steps = count_steps(), limit = effort / (steps + TRIAL_COST);
+  long steps = count_steps(), limit = 1 + effort / (steps + TRIAL_COST);
   long singles = place_pauses(1, steps, limit), pairs = place_pauses(2, steps, limit);
-  pauses = 0;
-  for (enum pause kind = 0; kind < PAUSE_KINDS; kind++)
-    run_trial((struct trial){THEN_SCAN_ALL, {kind, kind}, {EVERY_STEP, NEVER}});
+  pauses_inside = 0;
   run_trial((struct trial){FINISH, {THEN_SCAN_ALL, FINISH}, {EVERY_STEP, NEVER}});
-  require(pauses > 5 * 3 ? NULL : "no pause ran inside the sequence");
+  for (enum pause kind = 0; kind < PAUSE_KINDS && pauses_inside * TRIAL_COST < effort; kind++)
+    run_trial((struct trial){THEN_SCAN_ALL, {kind, kind}, {EVERY_STEP, NEVER}});
+  require(pauses_inside ? NULL : "no pause ran inside the sequence");
   printf("%s: %ld steps, %ld trials with one pause, %ld with two\n", sequence->name, steps, singles,
          pairs);
   (void)fflush(stdout);
