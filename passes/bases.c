@@ -361,7 +361,8 @@ static void keep_bases_in(struct pass *pass, LLVMValueRef function) {
 }
 
 void keep_bases(struct pass *pass) {
-  if (pass->options.contract.safepoints == SAFEPOINTS_CALLS) return;
+  /* Such a collector gets stack maps, which name the bases, and inline asm would break them. */
+  if (pass->options.typed && pass->options.contract.safepoints == SAFEPOINTS_CALLS) return;
   EACH_FUNCTION (function, pass)
     if (!ir_has_attribute(function, "optnone")) keep_bases_in(pass, function);
 }

@@ -1,4 +1,6 @@
 ; RUN: %opt -S -passes='tricolor-bases<refs=plain>' %s | FileCheck %s --implicit-check-not=asm
+; RUN: %opt -S -passes='tricolor-bases<refs=plain;collector=foreign;dirty-function=f;safepoints=calls>' %s \
+; RUN:   | FileCheck %s --implicit-check-not=asm
 
 declare void @collect()
 declare void @use(ptr)
