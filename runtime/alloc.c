@@ -280,7 +280,7 @@ void tri_alloc_abandon(struct thread *thread) {
 
 /* A thread that is gone has lost its TLS. */
 struct patch tri_alloc_open_cells(struct thread *thread, const struct lane *lane) {
-  if (!lane->block || thread->state == GONE) return (struct patch){0};
+  if (!lane->block || is_gone(thread)) return (struct patch){0};
   const struct tri_run *run = run_of(thread, (size_t)(lane - ITEMS(struct lane, &thread->lanes)));
   if (run->cursor >= run->limit) return (struct patch){0};
   uint32_t count = (uint32_t)((run->limit - run->cursor) / run->step);

@@ -112,7 +112,7 @@ static size_t first_fit(size_t count) {
 
 static void occupy(size_t index, struct block shape) {
   struct block *block = &tri_heap.blocks[index];
-  if (block->dirty) tri_heap.idle -= BLOCK_SIZE;
+  if (block->dirty) STORE(&tri_heap.idle, tri_heap.idle - BLOCK_SIZE, RELAXED);
   put_bit(free_blocks, index, false);
   block->contents = shape.contents;
   block->state = shape.state;
@@ -152,7 +152,7 @@ void tri_heap_free(size_t first, size_t count) {
     put_bit(free_blocks, index, true);
   }
   tri_heap.used -= count * BLOCK_SIZE;
-  tri_heap.idle += count * BLOCK_SIZE;
+  STORE(&tri_heap.idle, tri_heap.idle + count * BLOCK_SIZE, RELAXED);
   lowest_free = MIN(lowest_free, first);
   idle_end = MAX(idle_end, first + count);
 }
@@ -176,7 +176,7 @@ static void release_blocks(size_t first, size_t end) {
   for (size_t i = 0; i < LENGTH(tables) && tables[i]; i++)
     tri_os_release((uintptr_t)bitmap_of(tables[i], first), (end - first) * MAX_CELLS / 8);
   for (size_t index = first; index < end; index++) tri_heap.blocks[index].dirty = 0;
-  tri_heap.idle -= size;
+  STORE(&tri_heap.idle, tri_heap.idle - size, RELAXED);
 }
 
 /* Allocation prefers low blocks, so the highest go first. */

@@ -123,7 +123,7 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *argument
       visit_unless_excluded(module->dlpi_addr + start, module->dlpi_addr + stop, visit);
     if (header->p_type != PT_TLS) continue;
     for (struct thread *thread = tri_threads; thread; thread = thread->next)
-      if (thread->state != GONE) visit_tls(thread, module->dlpi_tls_modid, header->p_memsz, visit);
+      if (!is_gone(thread)) visit_tls(thread, module->dlpi_tls_modid, header->p_memsz, visit);
   }
   return 0;
 }
@@ -132,7 +132,7 @@ static void visit_all(span_visitor *visit_stack, span_visitor *visit) {
   tri_stacks_visit(visit_stack);
   dl_iterate_phdr(visit_module, (void *)&visit);
   for (struct thread *thread = tri_threads; thread; thread = thread->next) {
-    if (thread->state == GONE) continue;
+    if (is_gone(thread)) continue;
     uintptr_t specific = (uintptr_t)thread->specific.data;
     visit(specific, specific + thread->specific.size);
     tri_visit_thread_memory(thread, thread->static_tls.start, thread->static_tls.end, visit);

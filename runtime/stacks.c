@@ -153,7 +153,7 @@ static void visit_thread(const struct thread *thread, span_visitor *visit) {
 
 void tri_stacks_visit(span_visitor *visit) {
   for (const struct thread *thread = tri_threads; thread; thread = thread->next)
-    if (thread->state != GONE) visit_thread(thread, visit);
+    if (!is_gone(thread)) visit_thread(thread, visit);
   FOR_EACH (struct fiber, fiber, &fibers) {
     /* The stack may be a collected object. */
     visit((uintptr_t)&fiber->start, (uintptr_t)&fiber->end);

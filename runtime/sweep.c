@@ -14,7 +14,7 @@ static struct vector retired, unswept; /* of uint32_t */
 static size_t cursor, cursor_end;      /* after a major cycle, every block is swept in turn */
 
 void tri_sweep_retire(size_t block) {
-  tri_heap.blocks[block].state = BLOCK_USED;
+  STORE(&tri_heap.blocks[block].state, BLOCK_USED, RELAXED);
   tri_heap.blocks[block].used_in = tri_heap.cycles;
   PUSH(uint32_t, &retired, (uint32_t)block);
 }
@@ -53,8 +53,9 @@ static size_t marked_cells(size_t index) {
   const struct block *block = &tri_heap.blocks[index];
   const uint64_t *marks = bitmap_of(tri_heap.finished, index);
   size_t count = 0;
-  if (!block->touched) return 0;
-  for (size_t word = 0; word < bitmap_size(block) / 8; word++) count += count_bits(marks[word]);
+  if (!LOAD(&block->touched, RELAXED)) return 0;
+  for (size_t word = 0; word < bitmap_size(block) / 8; word++)
+    count += count_bits(LOAD(&marks[word], RELAXED));
   return count;
 }
 
@@ -64,11 +65,11 @@ static void sort(size_t index) {
   if (!marked) {
     tri_heap_free(index, block->kind == BLOCK_LARGE ? blocks_for(block->cell_size) : 1);
   } else if (WORTH_REUSING(free, block->cells)) {
-    block->state = BLOCK_PARTIAL;
+    STORE(&block->state, BLOCK_PARTIAL, RELAXED);
     block->next = tri_spaces[block->space].partial;
     tri_spaces[block->space].partial = (uint32_t)index;
   } else {
-    block->state = BLOCK_FULL;
+    STORE(&block->state, BLOCK_FULL, RELAXED);
   }
 }
 
@@ -95,7 +96,7 @@ static size_t take_partial(struct space *space, size_t *room) {
   size_t index = space->partial;
   struct block *block = &tri_heap.blocks[index];
   space->partial = block->next;
-  block->state = BLOCK_OWNED;
+  STORE(&block->state, BLOCK_OWNED, RELAXED);
   *room = (block->cells - marked_cells(index)) * block->cell_size;
   return index;
 }

@@ -47,6 +47,8 @@ struct thread {
 
 extern struct thread *tri_threads;
 
+INLINE bool is_gone(const struct thread *thread) { return LOAD(&thread->state, RELAXED) == GONE; }
+
 struct local {
   struct thread *thread;
   unsigned postponing;

@@ -35,7 +35,7 @@ tri_weak *tri_weak_new(void *target) { return tri_ephemeron_new(target, NULL); }
 /* Only a pause clears the word, and from the load on, a pause finds it in a register. That is
  * enough but for a deletion barrier, under which the program may store it unseen. */
 static void *read_weakly(const uintptr_t *slot) {
-  uintptr_t value = LOAD(slot, RELAXED);
+  uintptr_t value = load_word((uintptr_t)slot);
   COMPILER_FENCE();
   if (tri_config.barrier.shades_old && is_marking()) tri_rt_shade(value);
   return (void *)value;
