@@ -2,6 +2,8 @@
 #include <stdio.h>
 #include <tricolor.h>
 
+#define NOINLINE __attribute__((noinline))
+
 struct tree {
   struct tree *left, *right;
   long key;
@@ -16,12 +18,12 @@ static struct tree *grow(int depth, long key) {
   return tree;
 }
 
-__attribute__((noinline)) void graft(struct tree *old, struct tree *left, struct tree *right) {
+NOINLINE void graft(struct tree *old, struct tree *left, struct tree *right) {
   old->left = left;
   old->right = right;
 }
 
-__attribute__((noinline)) void prune(struct tree *old) { old->left = NULL; }
+NOINLINE void prune(struct tree *old) { old->left = NULL; }
 
 enum { TREES = 4096, ROUNDS = 200000 };
 struct tree *table[TREES];

@@ -5,10 +5,8 @@ include("${CMAKE_CURRENT_LIST_DIR}/Instrument.cmake")
 
 add_library(Tricolor::runtime ALIAS tricolor-shared)
 target_include_directories(tricolor-shared INTERFACE "${PROJECT_BINARY_DIR}/include/tricolor")
-if(TARGET tricolor-pass)
-  add_library(Tricolor::pass ALIAS tricolor-pass)
-  target_include_directories(tricolor-pass INTERFACE "${PROJECT_BINARY_DIR}/include/tricolor")
-endif()
+add_library(Tricolor::pass ALIAS tricolor-pass)
+target_include_directories(tricolor-pass INTERFACE "${PROJECT_BINARY_DIR}/include/tricolor")
 
 include(CMakePackageConfigHelpers)
 set(generated "${PROJECT_BINARY_DIR}/generated")

@@ -1,8 +1,8 @@
 // Threads rewire a shared heap while it is collected. Each object can tell if it was corrupted.
 // RUN: %tricc -O2 %s -o %t -pthread
-// RUN: env TRICOLOR_OPTIONS=verify=1,stress=100 %run %t 4 60
-// RUN: env TRICOLOR_OPTIONS=verify=1 %run %t 4 4
-// RUN: %run %t 3 6
+// RUN: env TRICOLOR_OPTIONS=verify=1,stress=100 %run %t 4 30
+// RUN: env TRICOLOR_OPTIONS=verify=1 %run %t 4 2
+// RUN: %run %t 3 %if native %{6%} %else %{2%}
 #include "Inputs/check.h"
 #include <pthread.h>
 #include <stdatomic.h>

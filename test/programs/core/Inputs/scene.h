@@ -32,7 +32,7 @@ struct scene {
 enum { LINKS = 1000, EARLY_LINK = 50, STEP_WORDS = 16, BEYOND_A_RUN = 1 << 17 };
 static const char target_text[] = "target";
 
-/* Every pause scans what a root points at, so the holder must be one step further away. */
+/* A pause may scan again what a root points at, so the holder is one step further away. */
 static void ***volatile anchor;
 static uintptr_t hidden_early_link, hidden_source, hidden_target;
 
@@ -114,24 +114,27 @@ static bool blacken_holder(void) {
   return true;
 }
 
+/* The stack is wiped at once, or the unused slots of the next call's frame would keep its words. */
+#define ACT(step, scene) (step(scene), scrub_stack())
+
 static inline void play_in_mid_cycle(const struct scene *scene) {
-  make_holder(scene);
-  make_target(scene);
+  ACT(make_holder, scene);
+  ACT(make_target, scene);
   age_everything();
   bool is_marking = blacken_holder();
-  move_target(scene);
+  ACT(move_target, scene);
   if (is_marking) pause_once(true, STEP_WORDS); /* where verify=2 checks the invariant */
   finish_cycle(true);
-  check_target(scene);
+  ACT(check_target, scene);
 }
 
 static inline void play_between_cycles(const struct scene *scene) {
-  make_holder(scene);
+  ACT(make_holder, scene);
   age_everything();
-  make_target(scene);
-  move_target(scene);
+  ACT(make_target, scene);
+  ACT(move_target, scene);
   finish_cycle(false);
-  check_target(scene);
+  ACT(check_target, scene);
 }
 
 /* With no arguments, plays every scene both ways. `list` names them, and `NAME mid-cycle` or
