@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "pass.h"
+#include "references.h"
 #include "stages.h"
 
 #define WITNESS_CALL "tri_new_from_witness"
@@ -273,6 +274,11 @@ void read_layouts(struct pass *pass) {
         LLVMIsACallInst(user) && ir_callee(user) == marker ? witness_of(user) : NULL;
     if (pass->options.foreign)
       pass_error(pass, LLVMIsAInstruction(user), "tri_new needs libtricolor as the collector");
+    else if (witness && pass->options.typed && !is_reference_type(pass, LLVMTypeOf(user)))
+      pass_error(pass, user,
+                 WITNESS_CALL " must return a pointer in address space %u; name the space of your "
+                              "references with address-space=N",
+                 pass->options.address_space);
     else if (witness)
       replace_call(pass, user, witness);
     else

@@ -5,6 +5,10 @@
 ; RUN: for options in barrier={card,hybrid,steele,rc} moving=on roots=precise check=on; do \
 ; RUN:   %opt -passes="tricolor<address-space=10;$options>,default<O2>" %s | %llc -o %t.s || exit 1; \
 ; RUN: done
+;
+; Were the option forgotten, every field would be taken for data.
+; RUN: not %opt -passes=tricolor -disable-output %s 2>&1 | FileCheck %s --check-prefix=FORGOTTEN
+; FORGOTTEN: must return a pointer in address space 1; name the space of your references
 target datalayout = "e-m:e-i64:64-n8:16:32:64-S128-ni:10"
 target triple = "x86_64-pc-linux-gnu"
 
