@@ -235,6 +235,14 @@ const LLVMBasicBlockRef *loop_blocks(loop *loop, size_t *count) {
   return reinterpret_cast<const LLVMBasicBlockRef *>(unwrap(loop)->getBlocks().data());
 }
 
+static SCEVExpander expander_for(flow *flow) {
+#if LLVM_VERSION_MAJOR >= 22
+  return SCEVExpander(flow->evolution(), pass_name, false);
+#else
+  return SCEVExpander(flow->evolution(), flow->function.getDataLayout(), pass_name, false);
+#endif
+}
+
 bool flow_sweep(flow *flow, LLVMValueRef address, LLVMBasicBlockRef block, sweep *sweep) {
   ScalarEvolution &evolution = flow->evolution();
   Loop *loop = flow->loops().getLoopFor(unwrap(block));
@@ -251,7 +259,7 @@ bool flow_sweep(flow *flow, LLVMValueRef address, LLVMBasicBlockRef block, sweep
       sweep->step < 0 ? evolution.getMinusSCEV(steps->getStart(), extent) : steps->getStart();
   sweep->lowest = lowest;
   sweep->extent = extent;
-  SCEVExpander expander(evolution, flow->function.getDataLayout(), pass_name);
+  SCEVExpander expander = expander_for(flow);
   /* Computing another loop's counter needs a preheader there, which a computed goto rules out. */
   auto is_out_of_reach = [](const SCEV *part) {
     const auto *counter = dyn_cast<SCEVAddRecExpr>(part);
@@ -288,7 +296,7 @@ LLVMValueRef flow_compute(flow *flow, const void *expression, LLVMValueRef befor
                              &flow->loops(), nullptr, false);
     return false;
   });
-  SCEVExpander expander(flow->evolution(), flow->function.getDataLayout(), pass_name, false);
+  SCEVExpander expander = expander_for(flow);
   expander.disableCanonicalMode();
   return wrap(expander.expandCodeFor(static_cast<const SCEV *>(expression), nullptr,
                                      unwrap<Instruction>(before)));
