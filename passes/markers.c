@@ -38,3 +38,15 @@ bool is_opted_out(struct pass *pass, LLVMValueRef instruction) {
   return LLVMGetMetadata(instruction, pass->no_barrier_kind) ||
          ir_has_string_attribute(ir_function_of(instruction), ATTRIBUTE_NO_BARRIERS);
 }
+
+/* Code that still lacks barriers would never get them once inlined into code that has its own. */
+void isolate_instrumented(struct pass *pass) {
+  EACH_FUNCTION (function, pass) {
+    EACH_USE (use, function) {
+      LLVMValueRef call = LLVMGetUser(use);
+      if (ir_callee(call) == function &&
+          ir_has_string_attribute(ir_function_of(call), ATTRIBUTE_DONE))
+        ir_set_attribute(pass, call, "noinline");
+    }
+  }
+}

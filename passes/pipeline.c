@@ -16,6 +16,7 @@ static const struct stage {
   void (*run)(struct pass *pass);
 } stages[] = {
     {"markers", EARLY, read_markers},
+    {"isolate", BY_NAME, isolate_instrumented},
     {"header", EARLY | LAST, check_header},
     {"typed-check", EARLY, check_typed_code},
     {"layouts", EARLY | LAST, read_layouts},

@@ -77,6 +77,13 @@ void register_callbacks(PassBuilder &builder) {
     passes.addPass(Tricolor(
         [=](Module &module) { *failed = !run(module, "early", options_from_flags(module)); }));
   });
+  auto isolate = [](ModulePassManager &passes, OptimizationLevel, auto... /*phase*/) {
+    passes.addPass(Tricolor([](Module &module) {
+      if (pipeline_has_recorded_options(wrap(&module))) run(module, "isolate", std::nullopt);
+    }));
+  };
+  builder.registerPipelineEarlySimplificationEPCallback(isolate);
+  builder.registerFullLinkTimeOptimizationEarlyEPCallback(isolate);
   builder.registerOptimizerLastEPCallback(
       [=](ModulePassManager &passes, OptimizationLevel level, auto... /*phase*/) {
         add_last_step(passes, std::exchange(*compiling, false) && level != OptimizationLevel::O0,

@@ -5,6 +5,7 @@
 struct pass;
 
 void read_markers(struct pass *pass);
+void isolate_instrumented(struct pass *pass);
 
 void print_writes(struct pass *pass);
 void print_colours(struct pass *pass);

@@ -1,0 +1,28 @@
+; A wrong option or combination is an error that names it and the valid ones.
+; DEFINE: %{refuses} = refuses() { not %opt -passes="tricolor<$1>" -disable-output %s 2>&1 | grep -F "$2"; }; refuses
+; RUN: %{refuses} barier=card "unknown option 'barier'; valid options: barrier, refs,"
+; RUN: %{refuses} barrier=cards "invalid value 'cards' for option 'barrier'; valid values: card, dijkstra"
+; RUN: %{refuses} barrier "invalid value '' for option 'barrier'"
+; RUN: for size in 32 96 8192 -64 64k 18446744073709551680; do \
+; RUN:   %{refuses} card-size=$size 'a power of two from 64 to 4096' || exit 1; done
+; RUN: %{refuses} address-space=0 "option 'address-space'"
+; RUN: %{refuses} 'refs=plain;moving=on' 'moving=on needs refs=typed'
+; RUN: %{refuses} 'barrier=yuasa;moving=on' 'moving=on needs barrier=card'
+; RUN: %{refuses} 'refs=plain;roots=precise' 'roots=precise needs refs=typed'
+; RUN: %{refuses} 'barrier=steele;cleaning=concurrent' 'cleaning=concurrent needs barrier=card'
+; RUN: %{refuses} 'barrier=none;conditional=on' 'conditional=on needs barrier=card'
+; RUN: %{refuses} held=on "option 'held' needs collector=foreign"
+; RUN: %{refuses} collector=foreign 'needs one of card-table and dirty-function'
+; RUN: %{refuses} 'collector=foreign;card-table=t' 'card-table needs card-count'
+; RUN: %{refuses} 'collector=foreign;card-table=' "option 'card-table' needs a symbol name"
+; RUN: %{refuses} 'collector=foreign;dirty-function=f;held=on' 'need window=BYTES'
+; RUN: %{refuses} 'collector=foreign;dirty-function=f;count=on' 'count=on needs collector=tricolor'
+; RUN: %{refuses} 'collector=foreign;barrier=yuasa;shade-function=f' 'need safepoints=calls or held=on'
+; RUN: %{refuses} 'collector=foreign;barrier=dijkstra;shade-function=f' 'root-scan=first'
+; RUN: %{refuses} 'collector=foreign;barrier=dijkstra;safepoints=calls' 'needs shade-function'
+; RUN: %{refuses} 'barrier=card>,tricolor<barrier=yuasa' "options 'barrier=card' cannot be mixed with options 'barrier=yuasa'"
+; RUN: %opt -passes='tricolor<card-size=64;elide=off>,tricolor<card-size=4096;card-size=64>' -disable-output %s
+
+define void @f() {
+  ret void
+}
