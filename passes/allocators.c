@@ -69,9 +69,9 @@ static bool is_from_libtricolor(LLVMValueRef call, const char *name, struct allo
 
 static bool is_listed(const char *list, const char *name) {
   while (*list) {
-    size_t length = strcspn(list, ",");
+    size_t length = strcspn(list, "+,");
     if (length && length == strlen(name) && !strncmp(list, name, length)) return true;
-    list += length + (list[length] == ',');
+    list += length + (list[length] != 0);
   }
   return false;
 }

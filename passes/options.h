@@ -22,7 +22,7 @@ struct contract {
   /* A foreign collector's symbols; empty if it has none. */
   char card_table[SYMBOL_SIZE], marking_flag[SYMBOL_SIZE];
   char dirty_function[SYMBOL_SIZE], shade_function[SYMBOL_SIZE];
-  char allocators[4 * SYMBOL_SIZE]; /* separated by commas */
+  char allocators[4 * SYMBOL_SIZE]; /* separated by + or a comma */
 };
 
 /* Every choice is an unsigned, so that one table can drive the parser. */

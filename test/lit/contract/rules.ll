@@ -1,5 +1,5 @@
 ; Each rule applies only under the promises that it rests on.
-; DEFINE: %{cards} = collector=foreign;refs=plain;allocators=other,make;dirty-function=dirty
+; DEFINE: %{cards} = collector=foreign;refs=plain;allocators=other+make;dirty-function=dirty
 ; DEFINE: %{shades} = collector=foreign;refs=plain;allocators=make;shade-function=shade;safepoints=calls
 ; DEFINE: %{plan} = plan() { \
 ; DEFINE:   %opt -passes="tricolor<$1>,tricolor-verify" -S %s | not grep @tri_ && \

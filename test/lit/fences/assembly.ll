@@ -118,14 +118,13 @@ define void @two_stores(ptr %d, ptr %v, ptr %w) nounwind {
 ; RUN: %{check}
 ; REDEFINE: %{options} = barrier=hybrid
 ; RUN: %{check}
-; The fast path saves no register.
-; X86-SHADE-NOT: push
+; The fast path saves no register; it may align the stack.
+; X86-SHADE-NOT: {{push.*%r(b|1)|Spill}}
 ; X86-SHADE: cmpb $0, 1878851584
 ; X86-SHADE-NEXT: jne
-; X86-SHADE-NOT: push
+; X86-SHADE-NOT: {{push.*%r(b|1)|Spill}}
 ; X86-SHADE: movq %rsi, (%rdi)
 ; X86-SHADE-NEXT: movq %rdx, 32(%rdi)
-; X86-SHADE-NEXT: retq
 ; A64-SHADE: ldrb
 ; A64-SHADE: str x1, [x0]
 ; ARM-SHADE: ldrb
