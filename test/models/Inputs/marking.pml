@@ -31,7 +31,8 @@
 #define LARGE input[18]          /* A's slots are further apart than the window */
 #define VICTIM_SLOT input[19]    /* where the only reference to the victim starts */
 #define SHARED_MARKS input[20]   /* barriers read marks, so it matters when one is buffered */
-#define SECOND_START input[21]   /* the second mutator's first step */
+#define SHALLOW input[21]        /* store buffers fill at two entries, for a quicker search */
+#define SECOND_START input[22]   /* the second mutator's first step */
 
 /* A step is six bytes: its kind, three operands, the registers that are still needed before it, and
  * those of them that a pause would see. A register that only gives a card's index is not seen. */
@@ -80,6 +81,8 @@
 
 #include "case.pml"
 #include "memory.pml"
+
+#define HAS_ROOM(t) (buffer[t].size < (SHALLOW -> 2 : DEPTH))
 
 byte position[2], registers[2 * REGISTERS];
 byte range[2];     /* the slots of each mutator's open range */

@@ -19,7 +19,6 @@ Buffer buffer[THREADS];
 hidden byte entry;
 
 #define DRAINED(t) (buffer[t].size == 0)
-#define HAS_ROOM(t) (buffer[t].size < DEPTH)
 
 /* These three belong inside a d_step. */
 inline load(t, location, result) {

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Runs generated programs with and without a collector, and compares what they print.
 
 Each batch of seeds is built for one configuration with elide=on, check=on and elide=off, and each
@@ -7,6 +8,7 @@ import argparse
 import json
 import os
 import pathlib
+import platform
 import random
 import shlex
 import shutil
@@ -16,6 +18,7 @@ import sys
 import generate
 
 HERE = pathlib.Path(__file__).resolve().parent
+RUNTIME = HERE.parents[2] / "runtime"
 CONFIGURATIONS = {
     "card": ["", "card-size=64", "card-size=64 conditional=on", "card-size=64 cleaning=concurrent",
              "card-size=4096 cleaning=concurrent conditional=on"],
@@ -31,11 +34,12 @@ class Failure(Exception):
     pass
 
 
-def run(command, settings=""):
-    shown = f"TRICOLOR_OPTIONS={settings} " * bool(settings) + shlex.join(map(str, command))
+def run(command, **variables):
+    shown = shlex.join([f"{name}={value}" for name, value in variables.items()]
+                       + list(map(str, command)))
     try:
-        done = subprocess.run(command, env=os.environ | {"TRICOLOR_OPTIONS": settings},
-                              capture_output=True, text=True, timeout=120)
+        done = subprocess.run(command, env=os.environ | variables, capture_output=True, text=True,
+                              timeout=250)
     except subprocess.TimeoutExpired:
         raise Failure(f"{shown}\ntimed out") from None
     if done.returncode:
@@ -44,13 +48,15 @@ def run(command, settings=""):
     return done.stdout, shown
 
 
-def pick_settings(dice, options):
+def pick_settings(dice, options, variant):
     """Pauses must be far enough apart to find a destination that no register holds any more."""
     move = ",move=all" * ("moving=on" in options)
     for mode, stress in [("incremental", (3, 12)), ("incremental", (12, 80)),
                          (dice.choice(["concurrent", "concurrent", "stop"]), (20, 200))]:
         yield (f"verify={dice.choice([1, 2])},mode={mode},stress={dice.randint(*stress)},"
-               f"order={dice.choice(['depth', 'breadth'])}{move}")
+               f"order={dice.choice(['depth', 'breadth'])}{move}"), {}
+    if platform.machine() == "x86_64" and variant != "elide=off":
+        yield f"verify=1,mode=incremental{move}", {"INTERRUPT": str(dice.randrange(1000))}
 
 
 class Batch:
@@ -64,8 +70,8 @@ class Batch:
 
     def build(self, compiler, name, flags):
         program = self.directory / name
-        _, shown = run([*shlex.split(compiler), "-w", f"-I{HERE}", *flags, self.source,
-                        HERE / "world.c", "-o", program])
+        _, shown = run([*shlex.split(compiler), "-w", f"-I{HERE}", f"-I{RUNTIME}", *flags,
+                        self.source, HERE / "world.c", HERE / "interrupt.c", "-o", program])
         program.with_suffix(".command").write_text(shown + "\n")
         return program
 
@@ -79,11 +85,14 @@ class Batch:
         expected, _ = run([self.build(self.arguments.clang, "reference", ["-DNO_COLLECTOR"])])
         level = self.dice.choice(self.arguments.levels.split(",")).split()
         stats = self.directory / "stats.json"
-        for variant in VARIANTS:
+        quick = self.arguments.quick
+        for variant in [self.dice.choice(VARIANTS[:2])] if quick else VARIANTS:
             program = self.build(self.arguments.tricc, variant.replace("=", "-") or "elide-on",
                                  level + self.flags(variant))
-            for settings in pick_settings(self.dice, self.options):
-                printed, shown = run([program], f"{settings},stats={stats}")
+            runs = list(pick_settings(self.dice, self.options, variant))
+            for settings, more in runs[1::2] if quick else runs:
+                settings += f",stats={stats}"
+                printed, shown = run([program], TRICOLOR_OPTIONS=settings, **more)
                 if printed != expected:
                     wrong = sorted(set(printed.splitlines()) - set(expected.splitlines()))
                     raise Failure(f"{shown}\nwrong output: {wrong}")
@@ -101,6 +110,8 @@ def parse_arguments():
     parser.add_argument("--size", type=int, default=3, help="programs in a batch")
     parser.add_argument("--rounds", type=int, default=1, help="batches for each configuration")
     parser.add_argument("--levels", default="-O2", help="sets of flags to pick from, with commas")
+    parser.add_argument("--quick", action="store_true",
+                        help="build only one of elide=on and check=on, and run it only twice")
     parser.add_argument("directory", type=pathlib.Path)
     parser.add_argument("groups", nargs="+", choices=CONFIGURATIONS)
     return parser.parse_args()

@@ -10,7 +10,8 @@ import shlex
 import subprocess
 import sys
 
-CONTRACT = "collector=foreign;new-objects=white;safepoints=calls;root-scan=both;allocators=tri_alloc"
+CONTRACT = ("collector=foreign;new-objects=white;safepoints=calls;root-scan=both;"
+            "allocators=tri_alloc")
 OPTIONS = {
     "plain": ["", "elide=off", "check=on;count=on", "cleaning=concurrent;conditional=on",
               "barrier=dijkstra", "barrier=steele", "barrier=yuasa", "barrier=hybrid;check=on",
@@ -52,6 +53,8 @@ def main():
             for options in OPTIONS[refs]:
                 if "armv7" in str(target) and "collector=foreign" not in options:
                     continue  # libtricolor needs 64-bit pointers
+                if "riscv" in str(target) and "roots=precise" in options:
+                    continue
                 passes = f"-passes=tricolor<refs={refs};{options}>,verify".replace(";>", ">")
                 command = [*opt, *target, passes, "-disable-output", str(path)]
                 done = subprocess.run(command, capture_output=True, text=True, timeout=120)

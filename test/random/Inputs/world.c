@@ -14,8 +14,9 @@ static uint64_t dice, digest;
 static long visit;
 
 unsigned long roll(unsigned long sides) {
-  dice = dice * 6364136223846793005U + 1442695040888963407U;
-  return (dice >> 33) % sides;
+  unsigned long result = roll_dice(&dice, sides);
+  interrupt_soon();
+  return result;
 }
 
 /* Every pause scans what a root points at, so a missing barrier shows only further away. */

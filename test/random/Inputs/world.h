@@ -89,10 +89,17 @@ void maybe_jump(jmp_buf *target);
 int by_id(const void *left, const void *right);
 Ref interposed(void); /* generated programs define it weakly, as a constructor */
 
+void interrupt_soon(void);
+
 extern const struct program {
   unsigned long seed;
   void (*round)(void);
 } programs[];
+
+static inline unsigned long roll_dice(uint64_t *dice, unsigned long sides) {
+  *dice = *dice * 6364136223846793005U + 1442695040888963407U;
+  return (*dice >> 33) % sides;
+}
 
 static inline Ref named(Ref node) {
   node->id = ++last_id;
