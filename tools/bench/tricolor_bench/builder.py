@@ -80,7 +80,8 @@ class Builder:
     def build(self, program: Program, peer: Peer) -> Path:
         if peer.family is Family.GO:
             source = BENCH / "peers" / f"{program.name}.go"
-            return self.make(program.name, ["go", "build"], [source], str(source))
+            command = ["env", f"GOCACHE={self.cache / 'go'}", "go", "build"]
+            return self.make(program.name, command, [source], str(source))
         includes = [BENCH / "peers" / "malloc"] if peer.family is Family.MALLOC else []
         objects = []
         if program.name == "duktape":

@@ -28,11 +28,11 @@ def barriers(session: Session) -> None:
                            session.runner.measure((job for _, job in pairs.values()), 1))
 
     def floating(job: Job) -> Optional[float]:
-        cycles = sum(counted.median(job, key) or 0 for key in ("cycles_minor", "cycles_major"))
-        return scaled(divide(counted.median(job, "bytes_floating"), cycles), 1 / 1024)
+        total, cycles = (counted.median(job, key) for key in ("bytes_floating", "cycles_major"))
+        return scaled(divide(total, cycles), 1 / 1024)
 
     session.table(
-        "Barriers", "Floating garbage is what a cycle marked although it was dead at the cycle's "
+        "Barriers", "Floating garbage is what a major cycle marked although it was dead at the "
         "end. It and the count come from one more run, with `count=on` and `verify=1`.",
         ["program", "barrier", "wall s", "CPU s", "peak MiB", "longest pause ms",
          "floating KiB a cycle", "barriers executed"],

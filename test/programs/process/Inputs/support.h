@@ -83,8 +83,7 @@ static inline void without_trace(void (*procedure)(void)) {
   join_thread(start_thread(call_procedure, (void *)procedure));
 }
 
-/* For tests that expect every dropped object to die. Such a test keeps its references in arrays in
- * the heap, because a root also keeps alive the small object that ends where it points. */
+/* For tests that expect every dropped object to die: the collector's own frames go too. */
 static inline void collect_exactly(void) { without_trace(collect_thoroughly); }
 
 /* A thread that allocates and collects until it is stopped. It takes none of the test's signals. */
