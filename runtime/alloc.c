@@ -170,7 +170,9 @@ static void *out_of_memory(size_t size) {
   if (warn) warn("GC Warning: Out of Memory! %lu bytes were asked for\n", size);
   errno = ENOMEM;
   void *(*hook)(size_t) = LOAD(&tri_out_of_memory, RELAXED);
-  return hook ? hook(size) : NULL;
+  void *object = hook ? hook(size) : NULL;
+  tri_written(object, size); /* it may be an old one, which the pass takes to be fresh */
+  return object;
 }
 
 static void apply_stress(struct thread *self, size_t count) {

@@ -76,8 +76,11 @@ static void follow_slots(uintptr_t start, uintptr_t end) {
 }
 
 static void follow_roots(uintptr_t start, uintptr_t end) {
+  /* A fiber's stack inside a frame is scanned whole, with the collector's own frames in it. */
+  uintptr_t top = tri_local.thread->stopped_at;
+  struct span own_frames = {top - 16 * KIB, top};
   for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD)
-    follow(slot, load_word(slot));
+    if (!contains(own_frames, slot)) follow(slot, load_word(slot));
 }
 
 static void start_trace(struct vector *set, judge *judge) {

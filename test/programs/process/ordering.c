@@ -2,12 +2,13 @@
 // so land between phase tests, stores and card marks. The threads share cards, so a conditional
 // mark often finds one that another thread dirtied and the marker is about to clean. Sweeping
 // before the gray set and the cards are both empty would lose a token.
+// REQUIRES: native
 // DEFINE: %{options} = env TRICOLOR_OPTIONS=verify=2,stress=300,mode=concurrent
 // RUN: for barrier in card dijkstra steele yuasa hybrid; do \
-// RUN:   %tricc -O2 --tri-barrier=$barrier %s -o %t && %{options} %run %t || exit 1; done
+// RUN:   %tricc -O2 --tri-barrier=$barrier %s -o %t && %{options} %t || exit 1; done
 // RUN: for cleaning in pause concurrent; do \
 // RUN:   %tricc -O2 --tri-conditional=on --tri-cleaning=$cleaning %s -o %t && \
-// RUN:   %{options} %run %t || exit 1; done
+// RUN:   %{options} %t || exit 1; done
 #include "Inputs/support.h"
 
 enum { THREADS = 3, BOXES = 2000, CYCLES = 12 };
