@@ -117,7 +117,8 @@ static bool is_card_mark(const struct subject *subject, LLVMValueRef event) {
     return LLVMGetNumOperands(card) == 2 && is_same_object(subject, LLVMGetOperand(card, 1));
   LLVMValueRef sum = origin(card, false);
   int64_t table = 0;
-  return LLVMGetInstructionOpcode(sum) == LLVMAdd && ir_constant(LLVMGetOperand(sum, 1), &table) &&
+  LLVMOpcode opcode = LLVMGetInstructionOpcode(sum); /* a later -O2 makes the sum an "or" */
+  return (opcode == LLVMAdd || opcode == LLVMOr) && ir_constant(LLVMGetOperand(sum, 1), &table) &&
          table == TRI_CARD_TABLE && is_same_object(subject, LLVMGetOperand(sum, 0));
 }
 
