@@ -107,7 +107,7 @@ static void hold_before_test(struct plan *plan, const struct write *write) {
 static LLVMValueRef place_for_mark(const struct write *write) {
   LLVMValueRef value = write->kind == WRITE_STORE ? write_value(write) : NULL;
   if (!value || value != LLVMGetPreviousInstruction(write->instruction) ||
-      LLVMGetNumOperands(value) != 2)
+      LLVMGetNumOperands(value) != 2 || ir_is_call(value))
     return write->instruction;
   LLVMValueRef load = LLVMGetPreviousInstruction(value);
   return load && LLVMIsALoadInst(load) && LLVMGetOperand(load, 0) == write_address(write)

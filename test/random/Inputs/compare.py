@@ -57,6 +57,9 @@ def pick_settings(dice, options, variant):
                f"order={dice.choice(['depth', 'breadth'])}{move}"), {}
     if platform.machine() == "x86_64" and variant != "elide=off":
         yield f"verify=1,mode=incremental{move}", {"INTERRUPT": str(dice.randrange(1000))}
+    # Without verify, cells have no padding and the marker takes its fast path.
+    mode = dice.choice(["concurrent", "incremental"])
+    yield f"mode={mode},stress={dice.randint(5, 80)}{move}", {}
 
 
 class Batch:
@@ -90,7 +93,7 @@ class Batch:
             program = self.build(self.arguments.tricc, variant.replace("=", "-") or "elide-on",
                                  level + self.flags(variant))
             runs = list(pick_settings(self.dice, self.options, variant))
-            for settings, more in runs[1::2] if quick else runs:
+            for settings, more in self.dice.sample(runs, 2) if quick else runs:
                 settings += f",stats={stats}"
                 printed, shown = run([program], TRICOLOR_OPTIONS=settings, **more)
                 if printed != expected:

@@ -88,6 +88,18 @@ static void constructed(void) {
   stage->made = to;
 }
 
+__attribute__((noinline)) static void fill_before(Slots end) {
+  end[-1] = take(0);
+  end[-2] = take(1);
+}
+
+/* Only a pointer just past the object holds it. */
+static void past_end(void) {
+  tri_ref(Tiny) to = tri_new(Tiny);
+  stage->made = to;
+  fill_before(to->slots + 4);
+}
+
 static void fresh_large(void) {
   tri_ref(Large) to = tri_new(Large);
   to->slots[1] = take(0);
@@ -170,6 +182,7 @@ const struct sequence sequences[] = {
     SEQUENCE(fresh, 2, 0),
     SEQUENCE(fresh_escaped, 1, 0),
     SEQUENCE(constructed, 3, 0),
+    SEQUENCE(past_end, 2, 0),
     SEQUENCE(fresh_large, 2, 0),
     SEQUENCE(range_up, VICTIMS, 0),
     SEQUENCE(range_down, VICTIMS, 0),

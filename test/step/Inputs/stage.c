@@ -72,6 +72,7 @@ static void count(struct tally *tally, Slots slots, int size) {
     tally->stored += slots[i]->magic == SUPPLIED;
     tally->writes += slots[i]->writes;
     tally->damaged += slots[i]->magic != SUPPLIED && slots[i]->magic != OLD;
+    tally->damaged += !tri_probe_is_marked((void *)(uintptr_t)slots[i]);
   }
 }
 

@@ -2,6 +2,7 @@
 # Builds the stepper for one configuration of the pass, and runs every sequence.
 #
 # usage: step.sh TRICC CLANG PROGRAM EFFORT|build-only [FLAG...]
+# SEQUENCES and SETTINGS in the environment replace sequences.c and the collector's options.
 set -eu
 here=$(dirname "$0")
 runtime=$here/../../../runtime
@@ -24,4 +25,4 @@ esac
   "$program.o" -o "$program"
 [ "$effort" != build-only ] || exit 0
 echo "== $*"
-TRICOLOR_OPTIONS=$settings "$program" $guards "$effort"
+TRICOLOR_OPTIONS=${SETTINGS:-$settings} "$program" $guards "$effort"
