@@ -153,7 +153,7 @@ void tri_cycle_stress(void) {
     /* Relocation gets a few steps' time to race with the program. */
     if ((seed >> 32) % 4 == 0 || tri_work_is_done() || work((struct budget){words, 0, FOREVER})) {
       clear_up(FOREVER);
-      run_pause((struct pause){major || tri_pacer_first_pause().major, FOREVER, words}, true);
+      run_pause((struct pause){major || tri_pacer_needs_major(), FOREVER, words}, true);
     }
   } else if (tri_work_is_done()) {
     struct pause pause = tri_pacer_next_pause();
