@@ -134,9 +134,9 @@ static uintptr_t lowest_mapped(struct span stack) {
 }
 
 static void visit_thread(const struct thread *thread, span_visitor *visit) {
-  uintptr_t at = thread->stopped_at, left_at = thread->left_at;
+  uintptr_t at = thread->stopped_at, left_at = LOAD(&thread->left_at, RELAXED);
   struct fiber *fiber = fiber_at(at);
-  if (thread->signal_stack.end) {
+  if (contains(thread->signal_stack, at)) {
     visit(at, thread->signal_stack.end);
   } else if (fiber) {
     fiber->running = true;

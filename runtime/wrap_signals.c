@@ -37,8 +37,6 @@ static void dispatch(int number, siginfo_t *info, void *context) {
   struct thread *self = tri_local.thread;
   uintptr_t left_at = self ? self->left_at : 0;
   bool was_parked = tri_unpark_if_parked();
-  /* The thread may have been about to park, with its position already noted. */
-  struct span signal_stack = self ? self->signal_stack : (struct span){0};
   struct tri_frame *frames = tri_rt_frames;
   tri_rt_frames = NULL;
   if (self) {
@@ -49,10 +47,16 @@ static void dispatch(int number, siginfo_t *info, void *context) {
     if (switched && contains(self->stack, interrupted))
       self->left_at = left_at ? MIN(left_at, interrupted) : interrupted;
   }
+  /* A pause that found the thread on its signal stack without `left_at` would have to scan all of
+   * the other stack, so stops are blocked on the way in and out. */
+  bool guarded = wanted[number].sa_flags & SA_ONSTACK;
+  sigset_t mask;
+  if (guarded) tri_accept_stops(&mask);
   action.sa_sigaction(number, info, context);
-  if (self) self->left_at = left_at, self->signal_stack = signal_stack;
+  if (guarded) pthread_sigmask(SIG_BLOCK, &mask, NULL);
   tri_rt_frames = frames;
   if (was_parked) tri_park(self->parked_at);
+  if (self) STORE(&self->left_at, left_at, RELAXED);
 }
 
 static void on_stop(int number, siginfo_t *info, void *context) {
@@ -95,7 +99,7 @@ EXPORT int tri_wrap_sigaction(int number, const struct sigaction *action, struct
     remember(number, action);
     ours.sa_sigaction = dispatch;
     ours.sa_flags |= SA_SIGINFO;
-    sigdelset(&ours.sa_mask, STOP_SIGNAL);
+    (ours.sa_flags & SA_ONSTACK ? sigaddset : sigdelset)(&ours.sa_mask, STOP_SIGNAL);
   }
   if (sigaction(number, action && number != STOP_SIGNAL ? &ours : NULL, &kernel) != 0) return -1;
   if (old) *old = kernel.sa_sigaction == dispatch || number == STOP_SIGNAL ? before : kernel;
