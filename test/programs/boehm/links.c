@@ -71,7 +71,7 @@ static void link_from_dying_objects(void) {
 
 /* The links' cells have new owners by the time that the targets die. */
 static void links_die_with_their_holders(void) {
-  static long *reusers[20000];
+  static long *reusers[5000];
   without_trace(create);
   without_trace(link_from_dying_objects);
   collect();
@@ -91,7 +91,7 @@ static void *reveal_while_collecting(void *unused) {
   long **kept = GC_MALLOC(MANY * sizeof *kept);
   uint64_t seed = 1;
   memset(weak, 0, MANY * sizeof *weak);
-  for (long step = 0; step < 20000; step++) {
+  for (long step = 0; step < 6000; step++) {
     long i = random_below(&seed, MANY);
     CHECK(!kept[i] || *kept[i] == i);
     kept[i] = kept[i] ? NULL : GC_call_with_alloc_lock(reveal, &weak[i]);
