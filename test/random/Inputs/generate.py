@@ -37,7 +37,8 @@ class Program:
         self.mix = [(weight * self.random.choice([0.2, 1, 1, 3]), kind) for weight, kind in [
             (8, self.one_of(shapes.STORES)), (4, self.one_of(disguises)),
             (1.5, self.one_of(shapes.LOOPS)), (3, self.declare_node), (1.5, self.assign),
-            (0.7, self.declare_array), (2.5, self.control), (0.5, self.setjmp), (0.7, self.call)]]
+            (0.7, self.declare_array), (2.5, self.control), (0.5, self.setjmp), (0.7, self.call),
+            (2, self.one_of(shapes.PROBES))]]
 
     def name(self, prefix):
         self.names += 1
@@ -57,6 +58,7 @@ class Program:
                      F=choice(shapes.FIELDS[:-1]), G=choice(shapes.FIELDS[:-1]), t=self.name("t"),
                      a=a, na=na, b=b, nb=nb, k=choice(edges), c=choice(range(5)))
         holes["P"] = choice([f"$d->{choice(shapes.FIELDS)}"] * 2 + ["$a[$k]", "$a[last_id % $na]"])
+        holes["Y"], holes["N"] = choice(shapes.NEW), choice(shapes.LOOK_FRESH)
         holes["v"] = choice(["$s", choice(shapes.NEW), choice(shapes.NEW)])
 
         def replace(hole):

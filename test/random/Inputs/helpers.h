@@ -21,6 +21,9 @@ NOINLINE static Ref OWN(tree)(int depth) {
   return node;
 }
 
+#ifdef WRONG_SUMMARY
+TRI_ALLOCATOR
+#endif
 NOINLINE static Ref OWN(sometimes_new)(void) { return roll(2) ? named(tri_new(Node)) : pick(); }
 
 NOINLINE static Ref OWN(old_at_bottom)(int depth) {

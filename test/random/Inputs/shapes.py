@@ -1,22 +1,24 @@
 """The statements that generate.py picks from, as C with holes.
 
 Within one statement a hole has one meaning. $d, $e and $s are nodes, never null. $v is a value to
-store, $F and $G are reference fields, $P is any slot. $a and $b are arrays of $na and $nb slots,
-$k is a constant index into $a and $c a small number. $t is a new name, and @ is the program's own
-copy of a function in helpers.h. $BODY is a nested block, different each time.
+store, $F and $G are reference fields, $P is any slot. $a and $b are arrays of $na and $nb slots, $Y
+makes a node, and $N only seems to. $k is a constant index into $a and $c a small number. $t is a
+new name, and @ is the program's own copy of a function in helpers.h. $BODY is a nested block,
+different each time.
 """
 
 FIELDS = ["pair.left", "pair.left", "pair.right", "group.box.node", "value.node",
           "group.slots[0]", "group.slots[3]", "group.slots[last_id & 3]"]
 
 NEW = ["named(tri_new(Node))"] * 4 + ["@construct($s)", "@construct(NULL)", "@tree(1)",
-                                      "named(@checked(sizeof(Node)))"]
+                                      "untyped(@checked(sizeof(Node)))"]
+LOOK_FRESH = ["roll(2) ? pick() : named(tri_new(Node))", "@sometimes_new()", "@old_at_bottom(2)",
+              "@aged()", "@cached()", "interposed()"]
 NODES = NEW + ["pick()"] * 6 + [
     "either($d->$F, $s)", "either($d->$F, $s)", "either($a[$k], $s)", "either(get_fat($d), $s)",
-    "either(thread_root, $s)", "roll(2) ? $d : $s", "roll(2) ? pick() : named(tri_new(Node))",
-    "@sometimes_new()", "@old_at_bottom(2)", "@aged()", "@cached()", "@same($d)", "interposed()",
-    "$d->inside ? (Ref)($d->inside - 1) : $s",
-]
+    "either(thread_root, $s)", "roll(2) ? $d : $s",
+    "@same($d)", "$d->inside ? (Ref)($d->inside - 1) : $s",
+] + LOOK_FRESH
 
 # How to get an array, how many slots it has at least, and the field of a node that can hold it.
 ARRAYS = [
@@ -45,6 +47,9 @@ STORES = [
     "@put(&$P, $s);", "@link($d, $v);", "@link(@construct($d), $s);", "@link_down($d, $s, 2);",
     "{ Ref $t = named(tri_new(Node)); @link($t, $s); $P = $t; $t->pair.right = $v; }",
 ]
+
+# A young value goes into a node that no pause has held, so nothing hides a missing barrier.
+PROBES = ["{ Ref young = $Y; Ref $t = $N; $t->$F = young; }"]
 
 DISGUISES = [
     "$d->group.box = $e->group.box;", "$d->value = $e->value;", "$d->pair = $e->pair;",
@@ -82,6 +87,8 @@ PLAIN_DISGUISES = [
     "{ Ref *$t = roll(2) ? &thread_root : &$P; *$t = $v; }", "@put(&thread_root, $s);",
     "{ Ref $t = $v; volatile char *to = (char *)&$P;"
     " for (int i = 0; i < 8; i++) to[i] = ((char *)&$t)[i]; }",
+    "{ Ref $t = $Y, to = pick(); $t->pair.left = $Y; for (int i = 0; i < 8; i++)"
+    " ((volatile char *)&to->$F)[i] = ((volatile char *)&$t->pair.left)[i]; STILL_HELD($t); }",
     "{ Ref $t = $v; char *to = (char *)&$P; memcpy(to + 4, (char *)&$t + 4, 4);"
     " __asm__ volatile(\"\" ::: \"memory\"); memcpy(to, &$t, 4); }",
     "{ Ref $t = $v; copy_function(&$P, &$t, sizeof $t); }",

@@ -57,6 +57,7 @@ typedef struct {
 
 typedef struct Node {
   long visit, id;
+  bool has_no_layout;
   Pair pair;
   Group group;
   Value value;
@@ -106,6 +107,11 @@ static inline Ref named(Ref node) {
   return node;
 }
 
+static inline Ref untyped(Ref node) {
+  node->has_no_layout = true;
+  return named(node);
+}
+
 static inline Ref either(Ref first, Ref second) { return first ? first : second; }
 
 static inline tri_ref(Vector) new_vector(long length) {
@@ -119,10 +125,11 @@ static inline tri_ref(Vector) new_vector(long length) {
 }
 
 #ifdef FAT
-/* After the first time, only the index changes. */
+/* After the first time, only the index changes. Without a layout, only the base is traced. */
 static inline void set_fat(Ref owner, Ref target) {
-  if (!owner->fat.base) owner->fat.base = owner;
-  owner->fat.index = ((intptr_t)target - (intptr_t)owner) / 16;
+  if (owner->has_no_layout || !owner->fat.base)
+    owner->fat.base = owner->has_no_layout ? target : owner;
+  owner->fat.index = ((intptr_t)target - (intptr_t)owner->fat.base) / 16;
   STILL_HELD(target);
 }
 static inline Ref get_fat(Ref owner) { return tri_fat_target(owner->fat); }
