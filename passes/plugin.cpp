@@ -61,7 +61,7 @@ bool parse_pass(StringRef text, ModulePassManager &passes,
 /* LLVM 19 does not tell the last callback its LTO phase. A pipeline that also ran the first
  * callback is a compile, not a link; and clang sets this flag on a module that it is preparing for
  * LTO. At -O0 there is nothing to wait for, and a ThinLTO link would call no plugin. */
-void add_last_step(ModulePassManager &passes, bool may_defer, std::shared_ptr<bool> failed) {
+void add_last_step(ModulePassManager &passes, bool may_defer, const std::shared_ptr<bool> &failed) {
   passes.addPass(Tricolor([=](Module &module) {
     if (*failed || (may_defer && module.getModuleFlag("EnableSplitLTOUnit"))) return;
     if (pipeline_has_recorded_options(wrap(&module))) run(module, "last", std::nullopt);

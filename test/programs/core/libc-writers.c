@@ -19,6 +19,7 @@ static void *identity(void *value) { return value; }
 
 WRITER void by_pointer_to_memcpy(void **to, void **from) { copy_function(to, from, size); }
 WRITER void by_mempcpy(void **to, void **from) { require(mempcpy(to, from, size) == to + SLOTS); }
+// NOLINTNEXTLINE(bugprone-unsafe-functions): old programs call it
 WRITER void by_bcopy(void **to, void **from) { bcopy(from, to, size); }
 
 WRITER void by_checked_memcpy(void **to, void **from) {
