@@ -1,4 +1,4 @@
-"""Counts barriers, instructions and bytes. Nothing here is timed, so a busy machine does no harm."""
+"""Counts barriers, instructions and bytes. Nothing is timed, so a busy machine does no harm."""
 import argparse
 import json
 import re
@@ -59,8 +59,9 @@ def duktape_on_malloc(builder: Builder, peer: Peer) -> tuple[int, int]:
     engine = builder.compile(DUKTAPE / "duktape.c", peer)
     host = builder.compile(BENCH / "programs" / "duktape.c", MALLOC, BENCH / "peers" / "malloc",
                            DUKTAPE)
-    binary = builder.make("duktape-on-malloc", [*builder.compiler(peer), str(engine), str(host),
-                                                "-lm"], [engine, host, builder.ask_driver("runtime")])
+    binary = builder.make("duktape-on-malloc",
+                          [*builder.compiler(peer), str(engine), str(host), "-lm"],
+                          [engine, host, builder.ask_driver("runtime")])
     sections = re.findall(r"^\.text\S*\s+(\d+)", execute(["size", "-A", str(engine)]), re.MULTILINE)
     return instructions([str(binary), str(DUKTAPE_ROUNDS)]), sum(map(int, sections))
 
@@ -105,13 +106,14 @@ loop{i}:
 """
     body = "".join(step.format(i=i, next=i + 1) for i in range(steps))
     return ('target triple = "x86_64-linux-gnu"\ndeclare ptr @GC_malloc(i64)\n'
-            f"define void @f(ptr %object, ptr %value, i64 %n) {{\n{body}s{steps}:\n  ret void\n}}\n")
+            f"define void @f(ptr %object, ptr %value, i64 %n) {{\n"
+            f"{body}s{steps}:\n  ret void\n}}\n")
 
 
 def pass_cost(builder: Builder, source: Path) -> tuple[int, int]:
     """Returns the instructions and peak KiB that the pass adds to reading the module."""
-    opt = [str(Path(builder.clang).resolve().with_name("opt")), "-disable-output", "-disable-verify",
-           f"-load-pass-plugin={builder.ask_driver('plugin')}", str(source)]
+    opt = [str(Path(builder.clang).resolve().with_name("opt")), "-disable-output",
+           "-disable-verify", f"-load-pass-plugin={builder.ask_driver('plugin')}", str(source)]
     costs = []
     for passes in ("no-op-module", "tricolor<refs=plain>"):
         command = [*opt, f"-passes={passes}"]
