@@ -158,6 +158,7 @@ struct flow {
   std::optional<TargetLibraryInfo> library{};
   std::optional<AssumptionCache> assumptions{};
   std::optional<ScalarEvolution> scalar_evolution{};
+  size_t queries = 0;
 
   DominatorTree &dominators() { return lazy(dominator_tree, function); }
   LoopInfo &loops() { return lazy(loop_info, dominators()); }
@@ -166,6 +167,8 @@ struct flow {
                 lazy(probabilities, function, loops(), nullptr, &dominators()), loops());
   }
   ScalarEvolution &evolution() {
+    /* These caches are lists, so a value that every loop uses would make queries quadratic. */
+    if (++queries % 256 == 0) scalar_evolution->forgetBlockAndLoopDispositions();
     if (!library)
       library.emplace(library_table.emplace(Triple(function.getParent()->getTargetTriple())));
     return lazy(scalar_evolution, function, *library, lazy(assumptions, function), dominators(),
@@ -214,7 +217,12 @@ loop *flow_loop(flow *flow, LLVMBasicBlockRef block) {
 }
 
 loop *flow_stepping_loop(flow *flow, LLVMValueRef pointer) {
-  if (flow->loops().empty()) return nullptr;
+  /* Most pointers are fields of something that scalar evolution knows nothing about. */
+  const Value *base = unwrap(pointer)->stripInBoundsConstantOffsets();
+  const auto *call = dyn_cast<CallInst>(base);
+  if (isa<LoadInst, Argument, AllocaInst>(base) || (call && call->isInlineAsm()) ||
+      flow->loops().empty())
+    return nullptr;
   const SCEV *whole = flow->evolution().getSCEV(unwrap(pointer));
   for (const SCEV *term : isa<SCEVAddExpr>(whole) ? whole->operands() : ArrayRef(whole))
     if (auto *steps = dyn_cast<SCEVAddRecExpr>(term))

@@ -86,12 +86,25 @@ static bool can_hoist(struct plan *plan, const struct write *write) {
          !defines(LLVMGetInstructionParent(write->instruction), write->anchor);
 }
 
+/* A lone mark outside any loop is already where it runs least, and needs no frequencies. */
+static void add_chains(struct hoister *hoister, struct write *first, struct write *end) {
+  struct map marks = {0};
+  for (struct write *write = first; write < end; write++)
+    if (can_hoist(hoister->plan, write))
+      map_set(&marks, write->anchor, map_get(&marks, write->anchor) + 1);
+  for (struct write *write = first; write < end; write++)
+    if (can_hoist(hoister->plan, write) &&
+        (map_get(&marks, write->anchor) > 1 ||
+         flow_loop(hoister->flow, LLVMGetInstructionParent(write->instruction))))
+      add_chain(hoister, write);
+  map_release(&marks);
+}
+
 static void hoist_in_function(struct plan *plan, struct write *first, struct write *end) {
   LLVMValueRef function = ir_function_of(first->instruction);
   if (map_get(&plan->setjmps, function)) return;
   struct hoister hoister = {.plan = plan, .flow = plan_flow(plan, function)};
-  for (struct write *write = first; write < end; write++)
-    if (can_hoist(plan, write)) add_chain(&hoister, write);
+  add_chains(&hoister, first, end);
   EACH (candidate, hoister.candidates) price(&hoister, candidate);
   EACH (candidate, hoister.candidates) {
     if (!candidate->is_cheaper || is_under_a_mark(&hoister, candidate)) continue;
@@ -104,7 +117,7 @@ static void hoist_in_function(struct plan *plan, struct write *first, struct wri
     if (!can_hoist(plan, write)) continue;
     size_t index = map_get_pair(&hoister.index[side_of(write)], write->anchor,
                                 LLVMGetInstructionParent(write->instruction));
-    if (is_under_a_mark(&hoister, &hoister.candidates.items[index - 1]))
+    if (index && is_under_a_mark(&hoister, &hoister.candidates.items[index - 1]))
       write->insertion = RULE_HOISTED;
   }
   map_release(&hoister.index[ABOVE]);

@@ -342,6 +342,6 @@ void insert_write_barriers(struct pass *pass) {
   }
   plan_end(&plan);
   if (pass->failed) return;
+  if (pass->options.check) verify_new_barriers(pass);
   EACH_FUNCTION (function, pass) ir_set_string_attribute(pass, function, ATTRIBUTE_LOWERED);
-  if (pass->options.check) verify_barriers(pass);
 }

@@ -12,6 +12,7 @@ void print_colours(struct pass *pass);
 void print_coalesced(struct pass *pass);
 void insert_write_barriers(struct pass *pass);
 void verify_barriers(struct pass *pass);
+void verify_new_barriers(struct pass *pass);
 
 void check_header(struct pass *pass);
 void read_layouts(struct pass *pass);

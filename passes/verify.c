@@ -297,10 +297,20 @@ static void verify_write(struct pass *pass, LLVMValueRef instruction) {
   if (fault) pass_error(pass, instruction, "verify: a write has %s", fault);
 }
 
-void verify_barriers(struct pass *pass) {
+static void verify_function(struct pass *pass, LLVMValueRef function) {
   if (pass->options.barrier == TRI_BARRIER_NONE) return;
+  EACH_BLOCK (block, function)
+    EACH_INSTRUCTION (instruction, block) verify_write(pass, instruction);
+}
+
+void verify_barriers(struct pass *pass) {
   for (LLVMValueRef function = LLVMGetFirstFunction(pass->module); function;
        function = LLVMGetNextFunction(function))
-    EACH_BLOCK (block, function)
-      EACH_INSTRUCTION (instruction, block) verify_write(pass, instruction);
+    verify_function(pass, function);
+}
+
+/* Leaves out what an earlier run lowered: the optimiser may since have reshaped it. */
+void verify_new_barriers(struct pass *pass) {
+  EACH_FUNCTION (function, pass)
+    if (!ir_has_string_attribute(function, ATTRIBUTE_LOWERED)) verify_function(pass, function);
 }

@@ -11,7 +11,7 @@ from .builder import DUKTAPE, Builder, execute
 from .catalog import BENCH, MALLOC, PROGRAMS, TRICOLOR, BenchError, Peer, variant
 
 DUKTAPE_ROUNDS = 10
-SCALING_STEPS = (1000, 10_000)
+SCALING_STEPS = (300, 3000)
 
 
 def row(*cells: object) -> None:
