@@ -49,7 +49,8 @@ STORES = [
 ]
 
 # A young value goes into a node that no pause has held, so nothing hides a missing barrier.
-PROBES = ["{ Ref young = $Y; Ref $t = $N; $t->$F = young; }"]
+PROBES = ["{ Ref young = $Y; Ref $t = $N; $t->$F = young; }"] * 4 + [
+    "{ Ref $t = pick(); $t->value.node = $t; }"]  # only this word pins it
 
 DISGUISES = [
     "$d->group.box = $e->group.box;", "$d->value = $e->value;", "$d->pair = $e->pair;",
