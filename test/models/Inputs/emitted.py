@@ -145,7 +145,9 @@ class Function:
             assert function.startswith(("llvm.lifetime.", "llvm.smax.")), rest
 
     def on_br(self, name, rest, operands):
-        *taken, other = ["block" + label for label in re.findall(r"label %([\w.]+)", rest)]
+        targets = ["block" + label for label in re.findall(r"label %([\w.]+)", rest)]
+        # A loop runs once, and may write either slot. More trips only multiply the states.
+        *taken, other = [target for target in targets if target + ":" not in self.steps]
         if taken and operands[0].kind == "test":
             if not operands[0].offset:
                 taken, other = [other], taken[0]
