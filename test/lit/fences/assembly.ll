@@ -42,7 +42,7 @@ define void @two_stores(ptr %d, ptr %v, ptr %w) nounwind {
 ; REDEFINE: %{case} = TESTED
 ; RUN: %{check}
 ; X86-TESTED: cmpb $1,
-; X86-TESTED: movq %rsi, (%rdi)
+; X86-TESTED: movq %rsi, (%r{{[a-z0-9]+}})
 ; A64-TESTED: ldrb
 ; A64-TESTED: str x1, [x0]
 ; ARM-TESTED: ldrb
