@@ -94,10 +94,11 @@ void tri_config_freeze(void) {
   if (!agreed)
     adopt(TRI_CONFIG(TRI_BARRIER_NONE, false, false, TRI_CLEANING_PAUSE, 9),
           "an allocation made before any instrumented code was loaded");
+  tri_config.processors = tri_os_processors();
   unsigned *mode = &tri_config.options.mode;
   if (!tri_config.barrier.cards && !barrier_uses_marks()) *mode = MODE_STOP;
   /* Only a pause can tell Memcheck that the heap's padding bytes are fit to read. */
   if (*mode == MODE_DEFAULT && is_under_memcheck()) *mode = MODE_STOP;
   /* On one processor a marker thread could only preempt the program, for whole time slices. */
-  if (*mode == MODE_DEFAULT) *mode = tri_os_processors() > 1 ? MODE_CONCURRENT : MODE_INCREMENTAL;
+  if (*mode == MODE_DEFAULT && tri_config.processors == 1) *mode = MODE_INCREMENTAL;
 }

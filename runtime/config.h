@@ -28,7 +28,7 @@ struct options {
 struct config {
   struct barrier barrier;
   bool typed, moving, concurrent_cleaning;
-  unsigned card_shift;
+  unsigned card_shift, processors;
   size_t short_copy; /* one card, marked first, covers a copy of fewer bytes than this */
   struct options options;
 };
@@ -39,6 +39,8 @@ INLINE bool allocates_black(void) {
 }
 /* Whether the barrier's slow path reads or writes marks while the marker does. */
 INLINE bool barrier_uses_marks(void) { return allocates_black() || tri_config.barrier.regrays; }
+
+INLINE bool may_use_marker_thread(void) { return tri_config.options.mode <= MODE_CONCURRENT; }
 
 INLINE bool is_marking(void) { return LOAD((uint8_t *)TRI_MARKING_FLAG, RELAXED); }
 INLINE bool is_relocating(void) { return LOAD((uint8_t *)TRI_RELOCATING_FLAG, RELAXED); }

@@ -10,6 +10,8 @@
 #include "thread.h"
 #include "worker.h"
 
+#include <sched.h>
+
 enum { SWEEP_BATCH = 256, RELEASE_STEP = 1 << 20 };
 
 static pthread_mutex_t cycle_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -47,7 +49,7 @@ static bool run_pause(struct pause pause, bool delegate) {
   if (tri_config.options.mode == MODE_STOP) pause = (struct pause){pause.major, FOREVER, SIZE_MAX};
   tri_work_lock();
   bool finished = tri_pause(&pause);
-  tri_work_resume(delegate);
+  tri_work_resume(delegate && (tri_pacer_delegates() || tri_config.options.stress));
   if (tri_config.options.mode == MODE_STOP) tri_work_some(UNLIMITED);
   tri_work_unlock();
   return finished;
@@ -107,6 +109,16 @@ static const char *advance(size_t size) {
   return "pause";
 }
 
+static const char *try_advance(size_t size) {
+  if (!try_lock_cycle()) {
+    sched_yield(); /* its holder may be waiting for this processor, while the heap grows */
+    return NULL;
+  }
+  const char *what = disabled ? NULL : advance(size);
+  tri_cycle_unlock();
+  return what;
+}
+
 static bool has_business(size_t size) {
   if (is_marking()) return tri_work_is_done() || tri_pacer_is_overrun();
   return tri_pacer_is_due(size) || tri_pacer_has_surplus();
@@ -114,17 +126,17 @@ static bool has_business(size_t size) {
 
 void tri_cycle_poll(size_t size) {
   if (LOAD(&disabled, RELAXED)) return;
-  const char *what = NULL;
   size_t owed = tri_work_is_done() ? 0 : tri_pacer_owed(tri_work_is_delegated());
   if (!owed && !has_business(size)) return;
   uint64_t start = tri_os_now();
-  if (has_business(size) && try_lock_cycle()) {
-    if (!disabled) what = advance(size);
-    tri_cycle_unlock();
-  }
+  const char *what = has_business(size) ? try_advance(size) : NULL;
   if (owed && !what && !cycle_lock_depth) {
     tri_work_assist(owed, SLICE_TIME);
     what = "assist";
+    /* The sooner the next pause follows, the less the program leaves it to do. */
+    if (tri_work_is_done() && is_marking() && tri_os_now() - start < SLICE_TIME / 4 &&
+        try_advance(size))
+      what = "pause";
   }
   if (what) tri_stats_pause(what, start);
 }

@@ -4,7 +4,7 @@
 #include "os.h"
 
 #define GROWTH (2 * MIB)      /* a huge page */
-#define SMALL_PAGES (8 * MIB) /* a heap this small is not worth a huge page */
+#define SMALL_PAGES (2 * MIB) /* a heap this small is not worth a huge page */
 #define HEADROOM (16 * MIB)   /* address space left for the collector's own arrays */
 #define TABLE_UNIT (64 * KIB) /* the largest page size */
 

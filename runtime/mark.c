@@ -11,7 +11,7 @@
 enum {
   CAPACITY = 1 << 17, /* of the work list; what does not fit becomes pending cards */
   PIECE = 512,        /* bytes of an object scanned at a time */
-  BATCH = 16,         /* pieces scanned together */
+  BATCH = 32,         /* pieces scanned together */
   STRIDE = 4096,      /* words between looks at the clock */
   OBJECT_COST = 2,    /* in words */
 };
@@ -182,7 +182,10 @@ INLINE void shade_gathered(const size_t *end) {
     size_t white = ~bits >> number % 64 & 1, size = block->cell_size;
     size_t gray = white & (block->contents != CONTENTS_LEAF);
     uintptr_t start = base + align_down(offset, BLOCK_SIZE) + number * size;
-    __builtin_prefetch((void *)(gray ? start : (uintptr_t)top));
+    /* If it is not gray, a line that is in the cache anyway. */
+    uintptr_t wanted = (uintptr_t)top + ((start - (uintptr_t)top) & -gray);
+    __builtin_prefetch((void *)wanted);
+    __builtin_prefetch((void *)(wanted + (MIN(size - 1, 64) & -gray)));
     *top = (struct span){start, start + size};
     top += gray;
     bytes += size & -white;
@@ -194,49 +197,50 @@ INLINE void shade_gathered(const size_t *end) {
   add(&marker.bytes, bytes);
 }
 
-INLINE void scan_pieces(const struct span *pieces, size_t count) {
-  size_t extent = heap_extent(), *end = marker.offsets, bytes = 0;
-  for (const struct span *piece = pieces; piece < pieces + count; piece++) {
-    bytes += piece->end - piece->start;
-    if (marker.careful)
-      scan_carefully(piece->start, piece->end);
-    else
-      end = gather(*piece, tri_heap.base, extent, end);
+static void scan_fast(uintptr_t start, uintptr_t end) {
+  for (size_t most = (size_t)BATCH * PIECE; start < end; start += most) {
+    struct span piece = {start, MIN(end, start + most)};
+    shade_gathered(gather(piece, tri_heap.base, heap_extent(), marker.offsets));
   }
-  shade_gathered(end);
-  add(&marker.work, bytes / WORD + count * OBJECT_COST);
 }
 
 bool tri_mark_scan(uintptr_t start, uintptr_t end) {
-  size_t before = marker.bytes, most = (size_t)BATCH * PIECE;
-  if (start % TRI_GRANULE || end % TRI_GRANULE) {
+  size_t before = marker.bytes;
+  if (marker.careful || start % TRI_GRANULE || end % TRI_GRANULE)
     scan_carefully(start, end);
-    start = end;
-  }
-  for (; start < end; start += most) scan_pieces(&(struct span){start, MIN(end, start + most)}, 1);
+  else
+    scan_fast(start, end);
+  add(&marker.work, (end - start) / WORD + OBJECT_COST);
   return marker.bytes != before;
 }
 
 /* ---- The work list. What is pushed is prefetched, and a batch gives the lines time to arrive. */
 
-static void work_off(size_t goal) {
-  while (marker.top != marker.bottom && marker.work < goal) {
-    struct span pieces[BATCH];
-    size_t count = MIN((size_t)(marker.top - marker.bottom), BATCH);
-    const struct span *from =
-        tri_config.options.breadth_first ? (marker.bottom += count) - count : (marker.top -= count);
-    uintptr_t rest = 0;
-    for (size_t i = 0; i < count; i++) {
-      pieces[i] = from[i];
-      rest |= (pieces[i].end - pieces[i].start - 1) / PIECE;
-    }
-    for (struct span *piece = pieces; UNLIKELY(rest) && piece < pieces + count; piece++) {
-      if (piece->end - piece->start <= PIECE) continue;
-      push(piece->start + PIECE, piece->end);
-      piece->end = piece->start + PIECE;
-    }
-    scan_pieces(pieces, count);
+static void scan_batch(void) {
+  struct span copies[BATCH];
+  size_t count = MIN((size_t)(marker.top - marker.bottom), BATCH), bytes = 0, unfinished = 0;
+  const struct span *batch =
+      tri_config.options.breadth_first ? (marker.bottom += count) - count : (marker.top -= count);
+  size_t extent = heap_extent(), *end = marker.offsets;
+  uintptr_t base = tri_heap.base;
+  bool careful = marker.careful;
+  /* Nothing is pushed while the batch is still read from the list. */
+  for (const struct span *item = batch; item < batch + count; item++) {
+    struct span piece = {item->start, MIN(item->end, item->start + PIECE)};
+    bytes += piece.end - piece.start;
+    if (UNLIKELY(careful || piece.end != item->end)) copies[unfinished++] = *item;
+    if (!careful) end = gather(piece, base, extent, end);
   }
+  for (const struct span *item = copies; item < copies + unfinished; item++) {
+    if (item->end - item->start > PIECE) push(item->start + PIECE, item->end);
+    if (careful) scan_carefully(item->start, MIN(item->end, item->start + PIECE));
+  }
+  shade_gathered(end);
+  add(&marker.work, bytes / WORD + count * OBJECT_COST);
+}
+
+static void work_off(size_t goal) {
+  while (marker.top != marker.bottom && marker.work < goal) scan_batch();
   if (marker.top == marker.bottom) marker.top = marker.bottom = marker.list;
 }
 

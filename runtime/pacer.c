@@ -7,14 +7,18 @@
 #include "stats.h"
 
 #define MIN_ROOM MIB
-#define GROWTH 1.0   /* the room, as a part of what is live */
+#define MAX_EXTRA_ROOM (16 * MIB) /* the room is what is live, and three quarters more up to this  \
+                                   */
+#define CACHED_HEAP                                                                                \
+  (32 * MIB)         /* with less than this marked, a second core costs more than it saves */
 #define MAX_LEAD 0.5 /* the part of the room that may be left when a cycle starts */
 #define COSTLY 0.1   /* a minor cycle that scans more than this part of the nursery enlarges it */
 #define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
 enum {
   PACE = 8,          /* words scanned for each word allocated beyond the goal */
+  SHORT_PACE = 32,   /* the same in a small heap: ending soon leaves fewer cards to scan again */
   MIN_DEBT = 16384,  /* in words: less is not worth an assist */
-  MAX_PRESSURE = 6,  /* rounds that fail to halve the work, before one pause finishes it */
+  MAX_PRESSURE = 5,  /* rounds that fail to halve the work, before one pause finishes it */
   STALE_FACTOR = 64, /* a major cycle comes once this many times the goal has been allocated */
   PAUSE_COST = 8192, /* of a pause's fixed work, in words */
 };
@@ -30,11 +34,11 @@ static struct {
   size_t due_at, assist_at, overrun_at; /* values of `allocated` */
   size_t began_at, ended_at, major_ended_at;
   size_t work_at_begin, work_at_assist, work_at_round, work_at_major; /* values of tri_mark_work */
-  size_t goal, old, nursery, last_round;
+  size_t goal, old, nursery, last_round, pace;
   struct estimate minor, major;
   double work_rate, survival; /* of the last minor cycle, for each young byte */
   unsigned pressure;
-  bool major_next, major_demanded;
+  bool major_next, major_demanded, delegates;
 } pacer = {.due_at = MIN_ROOM,
            .assist_at = MIN_ROOM,
            .overrun_at = SIZE_MAX,
@@ -65,10 +69,12 @@ size_t tri_pacer_owed(bool delegated) {
   if (!is_marking()) return delegated ? 0 : MIN_DEBT;
   size_t allocated = GET(allocated), assist_at = GET(assist_at);
   if (allocated <= assist_at) return 0;
-  size_t due = (allocated - assist_at) / WORD * PACE << MIN(GET(pressure), 2);
+  size_t due = (allocated - assist_at) / WORD * GET(pace) << MIN(GET(pressure), 2);
   size_t done = tri_mark_work() - GET(work_at_assist);
   return due > done + MIN_DEBT ? due - done : 0;
 }
+
+bool tri_pacer_delegates(void) { return pacer.delegates; }
 
 void tri_pacer_demand_major(void) { pacer.major_demanded = true; }
 bool tri_pacer_needs_major(void) { return pacer.major_demanded || !tri_config.barrier.cards; }
@@ -85,8 +91,7 @@ struct pause tri_pacer_next_pause(void) {
   }
   pacer.last_round = round;
   pacer.work_at_round += round;
-  if (pacer.pressure < MAX_PRESSURE)
-    return (struct pause){false, SLICE_TIME << (MAX(pacer.pressure, 3) - 3), SIZE_MAX};
+  if (pacer.pressure < MAX_PRESSURE) return (struct pause){false, SLICE_TIME, SIZE_MAX};
   add_stat(&tri_stats.cycles_forced, 1);
   return (struct pause){false, FOREVER, SIZE_MAX};
 }
@@ -94,8 +99,13 @@ struct pause tri_pacer_next_pause(void) {
 void tri_pacer_begin(bool major) {
   pacer.began_at = pacer.allocated;
   pacer.work_at_begin = pacer.work_at_round = tri_mark_work();
-  bool alone = tri_config.options.mode != MODE_CONCURRENT;
-  SET(assist_at, alone ? pacer.allocated : MAX(pacer.assist_at, pacer.allocated));
+  enum mode mode = tri_config.options.mode;
+  size_t expected =
+      major ? pacer.old : (size_t)(pacer.work_rate * (double)tri_pacer_young()) * WORD;
+  bool is_short = expected < CACHED_HEAP;
+  pacer.delegates = mode == MODE_CONCURRENT || (mode == MODE_DEFAULT && !is_short);
+  SET(pace, is_short ? SHORT_PACE : PACE);
+  SET(assist_at, pacer.delegates ? MAX(pacer.assist_at, pacer.allocated) : pacer.allocated);
   SET(overrun_at, pacer.assist_at + 2 * pacer.goal + 32 * MIB);
   SET(work_at_assist, tri_mark_work());
   pacer.last_round = SIZE_MAX;
@@ -114,8 +124,8 @@ static void learn_from_major(struct estimate cost, size_t marked) {
   pacer.work_at_major = tri_mark_work();
   /* Some of what was marked while the program ran has died since, and is no reason to grow. */
   size_t live = marked - MIN(marked / 2, cost.allocated / 2);
-  size_t room = MIN(MAX(MIN_ROOM, (size_t)((double)live * GROWTH)),
-                    (tri_heap.limit - MIN(marked, tri_heap.limit)) / 2);
+  size_t room = MAX(MIN_ROOM, live + MIN(live / 4 * 3, MAX_EXTRA_ROOM));
+  room = MIN(room, (tri_heap.limit - MIN(marked, tri_heap.limit)) / 2);
   SET(goal, marked + MAX(room, MIB / 4));
 }
 

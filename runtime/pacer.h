@@ -19,6 +19,8 @@ size_t tri_pacer_idle_allowed(void);
 /* These need the cycle lock. */
 struct pause tri_pacer_first_pause(void);
 struct pause tri_pacer_next_pause(void);
+/* Whether the latest cycle is worth giving to the marker thread. */
+bool tri_pacer_delegates(void);
 bool tri_pacer_needs_major(void);
 void tri_pacer_demand_major(void);
 

@@ -5,6 +5,7 @@
 #include "relocate.h"
 #include "stats.h"
 
+#include <sched.h>
 #include <signal.h>
 
 #define LINGER (500000 * MICROSECOND)
@@ -104,7 +105,7 @@ static bool start_thread(void) {
 void tri_work_resume(bool delegate) {
   harvests = 0;
   set_done(!is_marking() && tri_relocate_is_done());
-  delegate &= tri_config.options.mode == MODE_CONCURRENT;
+  delegate &= may_use_marker_thread();
   /* If there can be no thread, assists do all the work. */
   if (delegate && !done && !thread_started) thread_started = start_thread();
   STORE(&delegated, delegate && thread_started, RELAXED);
@@ -119,8 +120,15 @@ void tri_work_assist(size_t words, uint64_t time) {
     if (!tri_work_is_done()) tri_os_wait(&progress, seen, time); /* a lost wakeup costs `time` */
     return;
   }
-  tri_work_lock();
-  tri_work_some((struct budget){words, 0, tri_os_now() + time});
+  uint64_t deadline = tri_os_now() + time;
+  size_t goal = tri_mark_work() + words;
+  /* Another thread's marking pays this one's debt too. Waking from the lock could take longer than
+   * a slice, and yielding lets its holder run if they share a processor. */
+  while (!tri_work_try_lock()) {
+    if (tri_work_is_done() || tri_mark_work() >= goal || tri_os_now() > deadline) return;
+    sched_yield();
+  }
+  tri_work_some((struct budget){goal - MIN(goal - 1, tri_mark_work()), 0, deadline});
   tri_work_unlock();
 }
 

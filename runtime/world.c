@@ -7,13 +7,18 @@
 #include <unistd.h>
 
 #define PATIENCE (5000000 * MICROSECOND)
-#define SPIN (20 * MICROSECOND)
+#define SPIN (1000 * MICROSECOND) /* a whole ordinary pause */
 
 static uint32_t awaited;  /* signalled threads that have not stopped yet */
 static uint32_t resumed;  /* counts pauses */
 static uint32_t sleepers; /* threads that may be waiting on `resumed` */
+/* Every running thread has a processor. Then they spin: a sleeper wakes late, and often on the
+ * processor of the thread that woke it. */
+static bool spinning;
 
 static void wait_while(struct thread *self, enum thread_state state) {
+  for (uint64_t end = tri_os_now() + SPIN; LOAD(&spinning, RELAXED) && tri_os_now() < end;)
+    if (LOAD(&self->state, ACQUIRE) != state) return;
   FETCH_ADD(&sleepers, 1, SEQ_CST);
   for (;;) {
     uint32_t seen = LOAD(&resumed, SEQ_CST);
@@ -89,7 +94,7 @@ static void await_stops(void) {
   uint64_t start = tri_os_now(), complain_at = start + PATIENCE;
   for (uint32_t count; (count = LOAD(&awaited, ACQUIRE));) {
     uint64_t now = tri_os_now();
-    if (now - start < SPIN && tri_config.options.mode == MODE_CONCURRENT) continue;
+    if (now - start < SPIN / 8 && spinning) continue;
     if (now - start > PATIENCE / 100) chase_stragglers(now > complain_at);
     if (now > complain_at) complain_at = FOREVER;
     tri_os_wait(&awaited, count, PATIENCE / 100);
@@ -101,6 +106,10 @@ void tri_world_stop(uintptr_t stack_pointer) {
   note_position(self, stack_pointer, NULL);
   if (tri_threads == self && !self->next) return;
   pid_t process = getpid();
+  unsigned running = 0;
+  for (struct thread *thread = tri_threads; thread; thread = thread->next)
+    running += LOAD(&thread->state, RELAXED) == RUNNING;
+  STORE(&spinning, running > 1 && running <= tri_config.processors, RELAXED);
   for (struct thread *thread = tri_threads; thread; thread = thread->next)
     if (thread != self) ask_to_stop(thread, process);
   await_stops();
