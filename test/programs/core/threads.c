@@ -3,6 +3,7 @@
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=100 %run %t 4 30
 // RUN: env TRICOLOR_OPTIONS=verify=1 %run %t 4 2
 // RUN: %run %t 3 %if native %{6%} %else %{2%}
+// RUN: env TRICOLOR_OPTIONS=mode=concurrent %run %t 3 %if native %{6%} %else %{2%}
 #include "Inputs/check.h"
 #include <pthread.h>
 #include <stdatomic.h>
