@@ -168,7 +168,8 @@ struct flow {
   }
   ScalarEvolution &evolution() {
     /* These caches are lists, so a value that every loop uses would make queries quadratic. */
-    if (++queries % 256 == 0) scalar_evolution->forgetBlockAndLoopDispositions();
+    if (++queries % 256 == 0 && scalar_evolution)
+      scalar_evolution->forgetBlockAndLoopDispositions();
     if (!library)
       library.emplace(library_table.emplace(Triple(function.getParent()->getTargetTriple())));
     return lazy(scalar_evolution, function, *library, lazy(assumptions, function), dominators(),

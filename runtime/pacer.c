@@ -7,12 +7,12 @@
 #include "stats.h"
 
 #define MIN_ROOM MIB
-#define MAX_EXTRA_ROOM (16 * MIB) /* the room is what is live, and three quarters more up to this  \
-                                   */
-#define CACHED_HEAP                                                                                \
-  (32 * MIB)         /* with less than this marked, a second core costs more than it saves */
-#define MAX_LEAD 0.5 /* the part of the room that may be left when a cycle starts */
-#define COSTLY 0.1   /* a minor cycle that scans more than this part of the nursery enlarges it */
+/* The room is as large as what is live, plus three quarters of that, up to this much. */
+#define MAX_EXTRA_ROOM (16 * MIB)
+/* For a cycle that marks less than this, a second core costs more than it saves. */
+#define CACHED_HEAP (32 * MIB)
+#define MAX_LEAD 0.5    /* the part of the room that may be left when a cycle starts */
+#define COSTLY 0.1      /* a minor cycle that scans more of the nursery enlarges it */
 #define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
 enum {
   PACE = 8,          /* words scanned for each word allocated beyond the goal */
