@@ -53,6 +53,7 @@ struct local {
   struct thread *thread;
   unsigned postponing;
   bool stop_postponed;
+  uint64_t signals_postponed; /* bit N - 1: signal N is blocked until pauses are allowed */
   unsigned no_finalizers;
 };
 extern _Thread_local struct local tri_local;
@@ -67,8 +68,11 @@ INLINE struct tri_run *run_of(struct thread *thread, size_t space) {
   return &ITEMS(struct lane, &thread->lanes)[space].run;
 }
 
-/* No pause lands between these two. They nest, and the code between must not wait for a lock. */
 void tri_stop_now(void);
+void tri_signals_release(void);
+
+/* No pause lands between these two, and no handler of the program runs but for a fault. They nest,
+ * and the code between must not wait for a lock. */
 INLINE void postpone_pauses(void) {
   tri_local.postponing++;
   COMPILER_FENCE();
@@ -78,6 +82,7 @@ INLINE void allow_pauses(void) {
   unsigned depth = --tri_local.postponing;
   COMPILER_FENCE();
   if (UNLIKELY(tri_local.stop_postponed) && !depth) tri_stop_now();
+  if (UNLIKELY(tri_local.signals_postponed) && !depth) tri_signals_release();
 }
 
 struct span tri_find_stack(void);

@@ -1,5 +1,5 @@
-/* memcpy, memset and their kin, with every kind of barrier. They go in chunks, within which no
- * pause lands. */
+/* memcpy, memset and their kin, with every kind of barrier. In general they go in chunks,
+ * within which no pause lands. */
 #include "barrier.h"
 #include "cards.h"
 #include "thread.h"
@@ -64,14 +64,23 @@ static NOINLINE void *move_in_chunks(char *to, const char *from, size_t size) {
   return to;
 }
 
+/* Whether libc, at every instruction of the copy, has each pointer whole in memory or in a lane. */
+static bool keeps_pointers_whole(uintptr_t to, uintptr_t from, size_t size) {
+  return (to | from | size) % WORD == 0 || (to - from >= size && from - to >= size);
+}
+
+/* Where cards may go first, a copy is a range like any loop's. A fault may then abandon it. */
 void *tri_wrap_memmove(void *to, const void *from, size_t size) {
   if (!in_heap((uintptr_t)to) && !tri_config.moving) return memmove(to, from, size);
-  if (size > CHUNK || !tri_config.barrier.cards || tri_config.typed)
+  if (!tri_config.short_copy || !keeps_pointers_whole((uintptr_t)to, (uintptr_t)from, size))
     return move_in_chunks(to, from, size);
-  postpone_pauses();
-  memmove(to, from, size);
+  struct tri_range range = {(uintptr_t)to, size, (uintptr_t)to ^ size ^ TRI_RANGE_SEAL};
+  HOLD(&range);
   dirty_cards((uintptr_t)to, (uintptr_t)to + size);
-  allow_pauses();
+  memmove(to, from, size);
+  HOLD(from);
+  range = (struct tri_range){0};
+  HOLD(&range);
   return to;
 }
 

@@ -3,6 +3,8 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 enum { RED_ZONE = 128 };
 
@@ -25,15 +27,55 @@ EXPORT int tri_wrap_sigprocmask(int how, const sigset_t *mask, sigset_t *old) {
   return sigprocmask(how, how == SIG_UNBLOCK ? mask : UNBLOCKING_STOPS(mask), old);
 }
 
+EXPORT int tri_wrap_sigaction(int number, const struct sigaction *action, struct sigaction *old);
+
 static bool is_function(const struct sigaction *action) {
   return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
+}
+
+static bool is_fault(int number) {
+  return number == SIGSEGV || number == SIGBUS || number == SIGFPE || number == SIGILL ||
+         number == SIGTRAP || number == SIGSYS || number == SIGABRT;
+}
+
+/* A handler that blocked, or left by longjmp, would keep pauses postponed and a barrier half done.
+ * So the signal is queued again, and stays blocked when this handler returns. */
+static bool put_off(int number, siginfo_t *info, ucontext_t *context) {
+  int saved = errno;
+  sigset_t only, before;
+  sigemptyset(&only);
+  sigaddset(&only, number);
+  pthread_sigmask(SIG_BLOCK, &only, &before);
+  bool queued = syscall(SYS_rt_tgsigqueueinfo, getpid(), gettid(), number, info) == 0;
+  if (queued) {
+    sigaddset(&context->uc_sigmask, number);
+    FETCH_OR(&tri_local.signals_postponed, UINT64_C(1) << (number - 1), RELAXED);
+    struct sigaction again = wanted[number];
+    if (again.sa_flags & SA_RESETHAND) tri_wrap_sigaction(number, &again, NULL);
+  } else {
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+  }
+  errno = saved;
+  return queued;
+}
+
+void tri_signals_release(void) {
+  sigset_t set;
+  sigemptyset(&set);
+  uint64_t numbers = __atomic_exchange_n(&tri_local.signals_postponed, 0, __ATOMIC_RELAXED);
+  for (; numbers; numbers &= numbers - 1) sigaddset(&set, __builtin_ctzll(numbers) + 1);
+  pthread_sigmask(SIG_UNBLOCK, &set, NULL);
+}
+
+static bool is_put_off(int number, siginfo_t *info, void *context) {
+  return tri_local.postponing && !is_fault(number) && put_off(number, info, context);
 }
 
 /* Both kinds of handler are called alike, as the kernel would, so that no reader can see a handler
  * together with another's flags. */
 static void dispatch(int number, siginfo_t *info, void *context) {
   struct sigaction action = {.sa_sigaction = LOAD(&wanted[number].sa_sigaction, RELAXED)};
-  if (!is_function(&action)) return;
+  if (!is_function(&action) || (number != STOP_SIGNAL && is_put_off(number, info, context))) return;
   struct thread *self = tri_local.thread;
   uintptr_t left_at = self ? self->left_at : 0;
   bool was_parked = tri_unpark_if_parked();
@@ -61,7 +103,8 @@ static void dispatch(int number, siginfo_t *info, void *context) {
 
 static void on_stop(int number, siginfo_t *info, void *context) {
   int saved = errno;
-  if (!tri_world_on_signal(info, context) && is_function(&wanted[number])) {
+  if (!tri_world_on_signal(info, context) && is_function(&wanted[number]) &&
+      !is_put_off(number, info, context)) {
     /* The program's own SIGURG: its handler runs with the mask that it would have had. */
     sigset_t mask;
     sigorset(&mask, &((ucontext_t *)context)->uc_sigmask, &wanted[number].sa_mask);
