@@ -9,6 +9,8 @@
 #define MIN_ROOM MIB
 /* The room is as large as what is live, plus three quarters of that, up to this much. */
 #define MAX_EXTRA_ROOM (16 * MIB)
+/* A small heap gets four times what is live instead, up to this much. */
+#define SMALL_ROOM (3 * MIB)
 /* For a cycle that marks less than this, a second core costs more than it saves. */
 #define CACHED_HEAP (32 * MIB)
 #define MAX_LEAD 0.5    /* the part of the room that may be left when a cycle starts */
@@ -124,7 +126,8 @@ static void learn_from_major(struct estimate cost, size_t marked) {
   pacer.work_at_major = tri_mark_work();
   /* Some of what was marked while the program ran has died since, and is no reason to grow. */
   size_t live = marked - MIN(marked / 2, cost.allocated / 2);
-  size_t room = MAX(MIN_ROOM, live + MIN(live / 4 * 3, MAX_EXTRA_ROOM));
+  size_t room = live + MIN(live / 4 * 3, MAX_EXTRA_ROOM);
+  room = MAX(room, MAX(MIN_ROOM, MIN(4 * live, SMALL_ROOM)));
   room = MIN(room, (tri_heap.limit - MIN(marked, tri_heap.limit)) / 2);
   SET(goal, marked + MAX(room, MIB / 4));
 }
