@@ -219,20 +219,10 @@ static bool hold_through_loop(struct keeper *keeper, struct loop *loop, LLVMValu
   size_t first = map_get(&keeper->first_loop, base), count = 0;
   for (size_t i = first; i; i = keeper->loops.items[i - 1].next)
     if (keeper->loops.items[i - 1].loop == loop) return true;
-  const LLVMBasicBlockRef *blocks = loop_blocks(loop, &count);
-  struct map exits = {0};
-  for (size_t i = 0; i < count; i++) {
-    LLVMValueRef branch = LLVMGetBasicBlockTerminator(blocks[i]);
-    for (unsigned j = 0; j < LLVMGetNumSuccessors(branch); j++) {
-      LLVMBasicBlockRef exit = LLVMGetSuccessor(branch, j);
-      if (loop_contains(loop, exit) || map_get(&exits, exit)) continue;
-      map_set(&exits, exit, true);
-      hold_on_exit(keeper, loop, exit, base);
-    }
-  }
-  bool has_exit = exits.count;
-  map_release(&exits);
-  if (!has_exit) return false;
+  LLVMBasicBlockRef *exits = loop_exits(loop, &count);
+  for (size_t i = 0; i < count; i++) hold_on_exit(keeper, loop, exits[i], base);
+  free((void *)exits);
+  if (!count) return false;
   PUSH(keeper->loops, (struct held_loop){loop, first});
   map_set(&keeper->first_loop, base, keeper->loops.count);
   return true;

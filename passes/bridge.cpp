@@ -244,6 +244,15 @@ const LLVMBasicBlockRef *loop_blocks(loop *loop, size_t *count) {
   return reinterpret_cast<const LLVMBasicBlockRef *>(unwrap(loop)->getBlocks().data());
 }
 
+LLVMBasicBlockRef *loop_exits(loop *loop, size_t *count) {
+  SmallVector<BasicBlock *> found;
+  unwrap(loop)->getUniqueExitBlocks(found);
+  *count = found.size();
+  auto *exits = static_cast<LLVMBasicBlockRef *>(safe_calloc(*count, sizeof(LLVMBasicBlockRef)));
+  transform(found, exits, [](BasicBlock *block) { return wrap(block); });
+  return exits;
+}
+
 static SCEVExpander expander_for(flow *flow) {
 #if LLVM_VERSION_MAJOR >= 22
   return SCEVExpander(flow->evolution(), pass_name, false);

@@ -76,6 +76,8 @@ LLVMBasicBlockRef loop_header(struct loop *loop);
 LLVMBasicBlockRef loop_predecessor(struct loop *loop);
 bool loop_contains(struct loop *loop, LLVMBasicBlockRef block);
 const LLVMBasicBlockRef *loop_blocks(struct loop *loop, size_t *count);
+/* The blocks outside the loop that it branches to, each once. The caller frees the array. */
+LLVMBasicBlockRef *loop_exits(struct loop *loop, size_t *count);
 
 /* The addresses that an access steps through in a loop whose trip count is known on entry. */
 struct sweep {

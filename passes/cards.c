@@ -138,19 +138,10 @@ static LLVMValueRef first_after_phis(LLVMBasicBlockRef block) {
 }
 
 static void find_exits(struct loop *loop, struct placed_range *placed) {
-  struct map seen = {0};
   size_t count = 0;
-  const LLVMBasicBlockRef *blocks = loop_blocks(loop, &count);
-  for (size_t i = 0; i < count; i++) {
-    LLVMValueRef last = LLVMGetBasicBlockTerminator(blocks[i]);
-    for (unsigned edge = 0; edge < LLVMGetNumSuccessors(last); edge++) {
-      LLVMBasicBlockRef exit = LLVMGetSuccessor(last, edge);
-      if (loop_contains(loop, exit) || map_get(&seen, exit)) continue;
-      map_set(&seen, exit, true);
-      PUSH(placed->exits, first_after_phis(exit));
-    }
-  }
-  map_release(&seen);
+  LLVMBasicBlockRef *exits = loop_exits(loop, &count);
+  for (size_t i = 0; i < count; i++) PUSH(placed->exits, first_after_phis(exits[i]));
+  free((void *)exits);
 }
 
 static void place_range(struct pass *pass, const struct range *range, struct placed_range *placed) {
