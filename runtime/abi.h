@@ -75,11 +75,19 @@ enum { TRI_BLOCK_SHIFT = 15, TRI_CARD_DIRTY = 1 };
  *     if (object < run->limit) run->cursor = object + run->step;
  *     else object = tri_rt_refill(TRI_RUN_INDEX(size, leaf));
  *
- * Cells are zero and 16-byte aligned. A pause never changes a run, so it may land anywhere here. */
+ * Cells are zero and 16-byte aligned. A pause never changes a run, so it may land anywhere here.
+ *
+ * A cell has a byte to spare, which keeps a pointer past the object's end inside it. That would
+ * cost the first few multiples of a granule too much, so they have tight cells, in runs of their
+ * own. */
 
-enum { TRI_GRANULE = 16, TRI_INLINE_MAX = 256, TRI_INLINE_SIZES = TRI_INLINE_MAX / TRI_GRANULE };
+enum { TRI_GRANULE = 16, TRI_INLINE_MAX = 255, TRI_TIGHT_SIZES = 4 };
+enum { TRI_INLINE_SIZES = TRI_TIGHT_SIZES + TRI_INLINE_MAX / TRI_GRANULE + 1 };
+#define TRI_IS_TIGHT(size)                                                                         \
+  ((size) && (size) % TRI_GRANULE == 0 && (size) / TRI_GRANULE <= TRI_TIGHT_SIZES)
 #define TRI_RUN_INDEX(size, leaf)                                                                  \
-  (((leaf) ? TRI_INLINE_SIZES : 0) + ((size) ? ((size) - 1) / TRI_GRANULE : 0))
+  (((leaf) ? TRI_INLINE_SIZES : 0) + (size) / TRI_GRANULE +                                        \
+   (TRI_IS_TIGHT(size) ? -1 : TRI_TIGHT_SIZES))
 
 struct tri_run {
   uintptr_t cursor, limit, step;
@@ -178,7 +186,7 @@ extern _Thread_local struct tri_frame *tri_rt_frames;
 /* Allocators: they return null when memory is exhausted, and may run finalizers. */
 void *tri_rt_refill(size_t run_index);
 void *tri_rt_new(struct tri_layout *layout, size_t elements);
-/* For one object that does not end in an array: it leaves no room for a pointer past the end. */
+/* For one object of up to TRI_INLINE_MAX bytes that does not end in an array: it may be tight. */
 void *tri_rt_new_one(struct tri_layout *layout);
 
 /* Slow paths of the marking barriers, called while TRI_MARKING_FLAG is set. */

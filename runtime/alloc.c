@@ -223,8 +223,8 @@ static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
 }
 
 void *tri_rt_refill(size_t run_index) {
-  return allocate_slowly((unsigned)run_index, (run_index % TRI_INLINE_SIZES + 1) * TRI_GRANULE,
-                         true);
+  unsigned space = (unsigned)run_index;
+  return allocate_slowly(space, tri_class_capacity(space % TRI_INLINE_SIZES), true);
 }
 
 INLINE void *allocate_in(unsigned space, size_t size, bool clear) {
@@ -232,26 +232,25 @@ INLINE void *allocate_in(unsigned space, size_t size, bool clear) {
   void *object = NULL;
   if (LIKELY(self && space < COUNT(struct lane, &self->lanes)))
     object = bump(&ITEMS(struct lane, &self->lanes)[space].run);
-  return LIKELY(object) ? object : allocate_slowly(space, align_up(size, TRI_GRANULE), clear);
+  return LIKELY(object) ? object : allocate_slowly(space, align_up(size + 1, TRI_GRANULE), clear);
 }
 
-/* One byte more keeps a pointer past the end inside the object. */
+/* A size that is not a constant may be an array's, so its cell is never tight. */
 INLINE void *allocate(size_t size, bool leaf, bool clear) {
-  if (LIKELY(size < TRI_INLINE_MAX)) {
-    size_t index = size / TRI_GRANULE + (leaf ? TRI_INLINE_SIZES : 0);
+  if (LIKELY(size <= TRI_INLINE_MAX)) {
+    size_t index = size / TRI_GRANULE + TRI_TIGHT_SIZES + (leaf ? TRI_INLINE_SIZES : 0);
     void *object = bump(&tri_rt_runs[index]);
     return LIKELY(object) ? object : allocate_slowly((unsigned)index, size, clear);
   }
   if (size > PTRDIFF_MAX) return out_of_memory(size);
-  return allocate_in(untyped_space(tri_size_class(size + 1), leaf), size + 1, clear);
+  return allocate_in(untyped_space(tri_size_class(size), leaf), size, clear);
 }
 
 void *tri_alloc(size_t size) { return allocate(size, false, true); }
 void *tri_alloc_leaf(size_t size) { return allocate(size, true, true); }
 void *tri_alloc_uncleared(size_t size) { return allocate(size, true, false); }
 
-INLINE void *allocate_typed(struct tri_layout *given, size_t size) {
-  unsigned size_class = size <= TRI_INLINE_MAX ? TRI_RUN_INDEX(size, false) : tri_size_class(size);
+INLINE void *allocate_typed(struct tri_layout *given, size_t size, unsigned size_class) {
   struct layout *layout = (struct layout *)LOAD(&given->id, ACQUIRE);
   unsigned space = layout ? LOAD(&layout->spaces[size_class], ACQUIRE) : 0;
   if (UNLIKELY(!space)) {
@@ -263,15 +262,16 @@ INLINE void *allocate_typed(struct tri_layout *given, size_t size) {
 }
 
 void *tri_rt_new_one(struct tri_layout *layout) {
-  return allocate_typed(layout, layout->head_size + layout->element_size);
+  size_t size = layout->head_size + layout->element_size;
+  return allocate_typed(layout, size, TRI_RUN_INDEX(size, false));
 }
 
 void *tri_rt_new(struct tri_layout *layout, size_t elements) {
   size_t size;
   if (__builtin_mul_overflow(elements, layout->element_size, &size) ||
-      __builtin_add_overflow(size, layout->head_size + 1, &size) || size > PTRDIFF_MAX)
+      __builtin_add_overflow(size, layout->head_size, &size) || size > PTRDIFF_MAX)
     return out_of_memory(SIZE_MAX);
-  return allocate_typed(layout, size);
+  return allocate_typed(layout, size, tri_size_class(size));
 }
 
 void tri_alloc_abandon(struct thread *thread) {

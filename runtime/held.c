@@ -45,12 +45,10 @@ static uintptr_t extent_at(uintptr_t slot, uintptr_t end) {
   return (load_word(slot) ^ size ^ seal) == TRI_RANGE_SEAL ? size : 1;
 }
 
-/* Only the smallest cells can lack the padding that keeps a pointer past the end inside. */
-static bool ends_unpadded_cell(uintptr_t address) {
+static bool ends_tight_cell(uintptr_t address) {
   struct cell before;
-  return address % TRI_GRANULE == 0 && !tri_config.options.verify &&
-         find_cell(address - 1, &before) && before.start + before.size == address &&
-         before.size <= TRI_INLINE_MAX;
+  return address % TRI_GRANULE == 0 && find_cell(address - 1, &before) &&
+         before.start + before.size == address && tri_spaces[before.block->space].tight;
 }
 
 static void scan_stack(uintptr_t start, uintptr_t end) {
@@ -59,7 +57,7 @@ static void scan_stack(uintptr_t start, uintptr_t end) {
     uintptr_t word = load_word(slot);
     if (LIKELY(word - base > extent)) continue;
     hold_address(word, extent_at(slot, end));
-    if (ends_unpadded_cell(word)) hold_address(word - 1, 1);
+    if (ends_tight_cell(word)) hold_address(word - 1, 1);
   }
 }
 

@@ -4,12 +4,12 @@
 
 #include <string.h>
 
-enum { MAX_SPACES = UINT16_MAX };
+enum { MAX_SPACES = UINT16_MAX, MIDDLE_CLASS = (TRI_INLINE_SIZES + SIZE_CLASSES) / 2 };
 
-/* Every 16 bytes up to 256; then four to a doubling; then whatever fills a block. */
+/* The tight ones; every 16 bytes up to 256; four to a doubling; then whatever fills a block. */
 static const uint16_t class_sizes[SIZE_CLASSES] = {
-    16,   32,   48,   64,   80,   96,   112,  128,  144,  160,  176,  192,   208,
-    224,  240,  256,  272,  320,  384,  448,  528,  640,  768,  896,  1040,  1280,
+    16,   32,   48,   64,   16,   32,   48,   64,   80,   96,   112,  128,   144,  160,  176,
+    192,  208,  224,  240,  256,  272,  320,  384,  448,  528,  640,  768,   896,  1040, 1280,
     1552, 1808, 2176, 2512, 2976, 3632, 4096, 4672, 5456, 6544, 8192, 10912, 16384};
 
 struct space *tri_spaces;
@@ -17,18 +17,24 @@ size_t tri_space_count;
 static struct layout *layouts;
 
 unsigned tri_size_class(size_t size) {
-  if (size <= TRI_INLINE_MAX) return TRI_RUN_INDEX(size, false);
-  if (size > MAX_SMALL) return CLASS_LARGE;
-  unsigned size_class = size > 1280 ? 26 : TRI_INLINE_SIZES;
-  while (class_sizes[size_class] < size) size_class++;
+  if (size <= TRI_INLINE_MAX) return TRI_TIGHT_SIZES + size / TRI_GRANULE;
+  if (size >= MAX_SMALL) return CLASS_LARGE;
+  unsigned size_class = size >= class_sizes[MIDDLE_CLASS] ? MIDDLE_CLASS : TRI_INLINE_SIZES;
+  while (class_sizes[size_class] <= size) size_class++;
   return size_class;
+}
+
+size_t tri_class_capacity(unsigned size_class) {
+  return class_sizes[size_class] - (size_class >= TRI_TIGHT_SIZES);
 }
 
 static struct space make_space(unsigned size_class, enum contents contents) {
   uint32_t size = size_class == CLASS_LARGE ? 0 : class_sizes[size_class];
+  bool tight = size_class < TRI_TIGHT_SIZES;
   /* The verifier cannot tell a pointer past one cell from a lost pointer to the next. */
-  if (tri_config.options.verify && size_class < TRI_INLINE_SIZES) size += TRI_GRANULE;
-  return (struct space){.cell_size = size, .contents = contents};
+  if (tight && tri_config.options.verify)
+    return (struct space){.cell_size = size + TRI_GRANULE, .contents = contents};
+  return (struct space){.cell_size = size, .contents = contents, .tight = tight};
 }
 
 bool tri_spaces_create(void) {

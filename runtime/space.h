@@ -7,7 +7,7 @@
 #define MAX_SMALL (BLOCK_SIZE / 2)
 /* The cell that holds TRI_SMALL bytes and their padding: up to here, objects are scanned whole. */
 #define MAX_SCANNED_WHOLE 1280
-enum { SIZE_CLASSES = 39, CLASS_LARGE = SIZE_CLASSES };
+enum { SIZE_CLASSES = 43, CLASS_LARGE = SIZE_CLASSES };
 
 struct layout {
   struct layout *next;
@@ -23,13 +23,17 @@ struct space {
   uint32_t partial;   /* swept blocks with room */
   uint64_t to_space;  /* the relocator's next cell, as a per-cell index; see relocate.c */
   uint8_t contents;
+  bool tight; /* a pointer past the end of an object is at the start of the next cell */
 };
 
 /* The first spaces are those of tri_rt_runs, in the same order. */
 extern struct space *tri_spaces;
 extern size_t tri_space_count;
 
+/* The class whose cells hold `size` bytes and one more. */
 unsigned tri_size_class(size_t size);
+/* The largest object of a class that is not CLASS_LARGE. */
+size_t tri_class_capacity(unsigned size_class);
 
 INLINE unsigned untyped_space(unsigned size_class, bool leaf) {
   if (size_class < TRI_INLINE_SIZES) return size_class + (leaf ? TRI_INLINE_SIZES : 0);

@@ -39,10 +39,10 @@ go_on:
 }
 
 ; CHECK-LABEL: largest_leaf:
-; CHECK: movq %fs:744(
-; CHECK: movl $31, %edi
+; CHECK: movq %fs:936(
+; CHECK: movl $39, %edi
 define ptr @largest_leaf() {
-  %object = call ptr @GC_malloc_atomic(i64 256)
+  %object = call ptr @GC_malloc_atomic(i64 255)
   ret ptr %object
 }
 
@@ -50,13 +50,13 @@ define ptr @largest_leaf() {
 ; CHECK-NOT: %fs
 ; CHECK-COUNT-2: callq tri_alloc
 define void @not_inlined(i64 %size) {
-  call ptr @tri_alloc(i64 257)
+  call ptr @tri_alloc(i64 256)
   call ptr @tri_alloc(i64 %size)
   ret void
 }
 
 ; CHECK-LABEL: old_style:
-; CHECK: movq %fs:24(
+; CHECK: movq %fs:120(
 define ptr @old_style() {
   %object = call ptr (i32, ...) @GC_malloc(i32 17)
   ret ptr %object
@@ -67,7 +67,7 @@ define ptr @old_style() {
 ; AGAIN-NOT: %fs:0,
 ; AGAIN: cmpq %fs:8(
 ; AGAIN: callq yield
-; AGAIN: cmpq %fs:8(
+; AGAIN: cmpq %fs:104(
 ; ARM-LABEL: across_a_call:
 ; ARM: mrs {{x[0-9]+}}, TPIDR_EL0
 ; ARM: bl yield

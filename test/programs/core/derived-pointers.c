@@ -1,5 +1,5 @@
 // An object lives while the only pointer to it is inside it, just past it, or far outside it.
-// verify=1 pads every cell, so the run without it is the one that tests the end of a cell.
+// verify=1 pads tight cells, so the run without it is the one that tests the end of a cell.
 // RUN: %tricc -O2 %s -o %t && %run %t && env TRICOLOR_OPTIONS=verify=1 %run %t
 // RUN: %tricc -O0 %s -o %t && %run %t
 // RUN: %tricc -O3 %s -o %t && %run %t
@@ -47,11 +47,32 @@ static void check_size(size_t size) {
   check_slot(heap_slot, "the heap", size, size);
 }
 
-/* A constant size takes the inline path, whose cells have no room to spare. */
-NOINLINE static void point_past_inline_cell(char *volatile *slot) {
-  char *object = tri_alloc(32);
+/* A constant size takes the inline path, where some cells have no room to spare. */
+#define POINT_PAST(name, size)                                                                     \
+  NOINLINE static void name(char *volatile *slot) {                                                \
+    char *object = tri_alloc(size);                                                                \
+    watcher = tri_weak_new(object);                                                                \
+    *slot = object + (size);                                                                       \
+  }
+POINT_PAST(point_past_16, 16)
+POINT_PAST(point_past_64, 64)
+POINT_PAST(point_past_80, 80)
+POINT_PAST(point_past_256, 256)
+
+static void check_past(void (*point)(char *volatile *slot), char *volatile *slot) {
+  point(slot);
+  collect();
+  require(is_alive());
+  *slot = NULL;
+}
+
+/* Sizes 40 and 48 get cells of one size, but a pointer to the next cell is past the end of only
+ * one. */
+NOINLINE static void point_at_neighbour(char *volatile *slot) {
+  char *object = tri_alloc(40), *next = tri_alloc(40);
+  for (; next != object + 48; next = tri_alloc(40)) object = next;
   watcher = tri_weak_new(object);
-  *slot = object + 32;
+  *slot = next;
 }
 
 /* The optimiser folds the bias into the base, and would keep only `table - BIAS` in the loop. */
@@ -74,9 +95,15 @@ int main(int argc, char **argv) {
   for (size_t i = 0; i < COUNT(sizes); i++) check_size(sizes[i]);
 
   char *volatile stack_slot;
-  point_past_inline_cell(&stack_slot);
+  check_past(point_past_16, &stack_slot);
+  check_past(point_past_64, &stack_slot);
+  check_past(point_past_80, heap_slot);
+  check_past(point_past_256, heap_slot);
+
+  point_at_neighbour(&stack_slot);
   collect();
-  require(is_alive());
+  collect();
+  require(!is_alive());
 
   volatile long index = BIAS;
   require(look_up(&index, argc + 2) == 42);
