@@ -109,6 +109,10 @@ static bool parse_item(struct parser *parser, char *item) {
     if (strcmp(option->name, item) != 0) continue;
     if (option->offset - AT(contract) < sizeof(struct contract))
       parser->contract_option = option->name;
+    parser->options->refs_given |= option->offset == AT(typed);
+    if (strchr(value, '='))
+      return fail(parser, "invalid value '%.64s' for option '%s'; options are separated by ';'",
+                  value, option->name);
     return parse_value(parser, option, value);
   }
   fail(parser, "unknown option '%.64s'; valid options:", item);
@@ -135,9 +139,24 @@ static const char *combination_fault(const struct options *options) {
 static const char *foreign_card_fault(const struct options *options) {
   const struct contract *contract = &options->contract;
   if (!*contract->card_table == !*contract->dirty_function)
-    return "barrier=card with collector=foreign needs one of card-table and dirty-function";
+    return "barrier=card with collector=foreign needs exactly one of card-table and dirty-function";
   if (*contract->card_table && !contract->card_count) return "card-table needs card-count";
   if (options->conditional && !*contract->card_table) return "conditional=on needs card-table";
+  return NULL;
+}
+
+/* A name that no barrier would use shows that the user expects another barrier. */
+static const char *unused_target_fault(const struct options *options) {
+  const struct contract *contract = &options->contract;
+  bool card = options->barrier == TRI_BARRIER_CARD, steele = options->barrier == TRI_BARRIER_STEELE;
+  if (*contract->shade_function && (card || steele))
+    return "shade-function needs barrier=dijkstra, yuasa or hybrid";
+  if (*contract->marking_flag && card)
+    return "marking-flag needs barrier=dijkstra, steele, yuasa or hybrid";
+  if (*contract->dirty_function && !card && !steele)
+    return "dirty-function needs barrier=card or steele";
+  if (*contract->card_table && !card) return "card-table needs barrier=card";
+  if (contract->card_count && !*contract->card_table) return "card-count needs card-table";
   return NULL;
 }
 
@@ -149,9 +168,10 @@ static const char *foreign_fault(const struct options *options) {
   if (options->check) return "check=on needs collector=tricolor";
   if ((contract->held || contract->deferred || contract->covered) && !contract->window)
     return "held=on, deferred=on and covered=on need window=BYTES";
+  if (options->barrier == TRI_BARRIER_NONE) return NULL;
+  if (options->barrier == TRI_BARRIER_RC) return "barrier=rc needs collector=tricolor";
+  if (unused_target_fault(options)) return unused_target_fault(options);
   switch (options->barrier) {
-  case TRI_BARRIER_NONE: return NULL;
-  case TRI_BARRIER_RC: return "barrier=rc needs collector=tricolor";
   case TRI_BARRIER_CARD: return foreign_card_fault(options);
   case TRI_BARRIER_STEELE:
     return *contract->dirty_function ? NULL
@@ -163,11 +183,11 @@ static const char *foreign_fault(const struct options *options) {
     if (options->barrier != TRI_BARRIER_DIJKSTRA && !contract->held)
       return "barrier=yuasa and barrier=hybrid need safepoints=calls or held=on";
     if (!(contract->root_scan & ROOTS_SCANNED_FIRST))
-      return "a shading barrier needs safepoints=calls, root-scan=first or root-scan=both";
+      return "barrier=dijkstra, yuasa and hybrid need safepoints=calls, root-scan=first or "
+             "root-scan=both";
   }
-  return *contract->shade_function
-             ? NULL
-             : "a shading barrier with collector=foreign needs shade-function";
+  return *contract->shade_function ? NULL
+                                   : "this barrier with collector=foreign needs shade-function";
 }
 
 static struct contract libtricolor_contract(const struct options *options) {

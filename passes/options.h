@@ -32,8 +32,8 @@ struct options {
   unsigned typed, address_space, moving, precise_roots, card_size;
   unsigned foreign; /* the collector is not libtricolor: call nothing from abi.h */
   struct contract contract;
-  /* Modules of one program may differ in these. */
-  unsigned elide, conditional, count, check, inline_allocation;
+  /* Modules that are linked as IR may differ in these. */
+  unsigned elide, conditional, count, check, inline_allocation, refs_given;
 };
 
 /* Reads "NAME=VALUE;..."; a later NAME overrides an earlier one. On failure, fills `error`. */

@@ -18,6 +18,7 @@ static const struct stage {
     {"markers", EARLY, read_markers},
     {"isolate", BY_NAME, isolate_instrumented},
     {"header", EARLY | LAST, check_header},
+    {"contract-check", EARLY, check_contract},
     {"typed-check", EARLY, check_typed_code},
     {"layouts", EARLY | LAST, read_layouts},
     {"allocators", EARLY, expose_allocators},

@@ -17,6 +17,7 @@ void verify_new_barriers(struct pass *pass);
 void check_header(struct pass *pass);
 void read_layouts(struct pass *pass);
 void expose_allocators(struct pass *pass);
+void check_contract(struct pass *pass);
 void check_typed_code(struct pass *pass);
 void hold_fat_origins(struct pass *pass);
 void insert_read_barriers(struct pass *pass);

@@ -12,7 +12,7 @@
 ; RUN: %{refuses} 'barrier=steele;cleaning=concurrent' 'cleaning=concurrent needs barrier=card'
 ; RUN: %{refuses} 'barrier=none;conditional=on' 'conditional=on needs barrier=card'
 ; RUN: %{refuses} held=on "option 'held' needs collector=foreign"
-; RUN: %{refuses} collector=foreign 'needs one of card-table and dirty-function'
+; RUN: %{refuses} collector=foreign 'needs exactly one of card-table and dirty-function'
 ; RUN: %{refuses} 'collector=foreign;card-table=t' 'card-table needs card-count'
 ; RUN: %{refuses} 'collector=foreign;card-table=' "option 'card-table' needs a symbol name"
 ; RUN: %{refuses} 'collector=foreign;dirty-function=f;held=on' 'need window=BYTES'
@@ -20,8 +20,19 @@
 ; RUN: %{refuses} 'collector=foreign;barrier=yuasa;shade-function=f' 'need safepoints=calls or held=on'
 ; RUN: %{refuses} 'collector=foreign;barrier=dijkstra;shade-function=f' 'root-scan=first'
 ; RUN: %{refuses} 'collector=foreign;barrier=dijkstra;safepoints=calls' 'needs shade-function'
+; RUN: %{refuses} 'moving=on check=on' "options are separated by ';'"
+; RUN: %{refuses} 'collector=foreign;shade-function=f' 'shade-function needs barrier=dijkstra'
+; RUN: %{refuses} 'collector=foreign;dirty-function=f;marking-flag=m' 'marking-flag needs barrier='
+; RUN: %{refuses} 'collector=foreign;barrier=yuasa;dirty-function=f' 'dirty-function needs barrier='
+; RUN: %{refuses} 'collector=foreign;barrier=steele;card-table=t' 'card-table needs barrier=card'
+; RUN: %{refuses} 'collector=foreign;dirty-function=f;card-count=64' 'card-count needs card-table'
+; RUN: %{refuses} 'collector=foreign;dirty-function=variable' 'names a variable, not a function'
+; RUN: %{refuses} 'collector=foreign;dirty-function=f' 'must have 2 parameters, but has 0'
+; RUN: %{refuses} 'collector=foreign;card-table=f;card-count=64' 'names a function, not a variable'
 ; RUN: %{refuses} 'barrier=card>,tricolor<barrier=yuasa' "options 'barrier=card' cannot be mixed with options 'barrier=yuasa'"
 ; RUN: %opt -passes='tricolor<card-size=64;elide=off>,tricolor<card-size=4096;card-size=64>' -disable-output %s
+
+@variable = global i8 0
 
 define void @f() {
   ret void

@@ -2,7 +2,7 @@
 ;
 ; RUN: split-file %s %t
 ; DEFINE: %{refuse} = not %opt -disable-output -mtriple=aarch64-linux-gnu
-; DEFINE: %{foreign} = collector=foreign;safepoints=calls;dirty-function=dirty;shade-function=shade
+; DEFINE: %{foreign} = collector=foreign;safepoints=calls;shade-function=shade
 ; RUN: for part in funclet coroutine scalable; do \
 ; RUN:   %{refuse} -passes=tricolor %t/$part.ll 2>&1 || exit 1; \
 ; RUN: done | FileCheck %s
@@ -11,7 +11,7 @@
 ; RUN: done | FileCheck %s --check-prefix=FOREIGN
 ;
 ; Under cards a clear needs no barrier.
-; RUN: %opt -disable-output -passes='tricolor<%{foreign}>' %t/bzero.ll
+; RUN: %opt -disable-output -passes='tricolor<collector=foreign;dirty-function=dirty>' %t/bzero.ll
 
 ;--- funclet.ll
 ; CHECK: in function cleanup {{.*}} funclets is not supported
