@@ -7,6 +7,9 @@ add_library(Tricolor::runtime ALIAS tricolor-shared)
 target_include_directories(tricolor-shared INTERFACE "${PROJECT_BINARY_DIR}/include/tricolor")
 add_library(Tricolor::pass ALIAS tricolor-pass)
 target_include_directories(tricolor-pass INTERFACE "${PROJECT_BINARY_DIR}/include/tricolor")
+get_target_property(llvm_library LLVM LOCATION)
+target_include_directories(tricolor-pass SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(tricolor-pass INTERFACE "${llvm_library}")
 
 include(CMakePackageConfigHelpers)
 set(generated "${PROJECT_BINARY_DIR}/generated")
@@ -14,9 +17,10 @@ write_basic_package_version_file("${generated}/TricolorConfigVersion.cmake"
                                  COMPATIBILITY SameMajorVersion)
 tricolor_place_file("${generated}/TricolorConfigVersion.cmake"
                     lib/cmake/Tricolor/TricolorConfigVersion.cmake)
-foreach(file IN ITEMS TricolorConfig.cmake Instrument.cmake)
-  tricolor_place_file("${CMAKE_CURRENT_LIST_DIR}/${file}" "lib/cmake/Tricolor/${file}")
-endforeach()
+configure_file("${CMAKE_CURRENT_LIST_DIR}/TricolorConfig.cmake.in"
+               "${generated}/TricolorConfig.cmake" @ONLY)
+tricolor_place_file("${generated}/TricolorConfig.cmake" lib/cmake/Tricolor/TricolorConfig.cmake)
+tricolor_place_file("${CMAKE_CURRENT_LIST_DIR}/Instrument.cmake" lib/cmake/Tricolor/Instrument.cmake)
 
 configure_file("${CMAKE_CURRENT_LIST_DIR}/tricolor.pc.in" "${generated}/tricolor.pc" @ONLY)
 tricolor_place_file("${generated}/tricolor.pc" lib/pkgconfig/tricolor.pc)
@@ -29,6 +33,7 @@ if(NOT top_level)
   return()
 endif()
 install(DIRECTORY docs/ DESTINATION share/doc/tricolor OPTIONAL)
+install(FILES runtime/abi.h DESTINATION share/doc/tricolor)
 
 # The dependencies are written out because dpkg-shlibdeps sees neither the clang that the driver
 # runs nor the LLVM that the plugin takes from its host.

@@ -15,3 +15,6 @@ add_executable(lists main.c)
 target_link_libraries(lists PRIVATE list)
 tricolor_instrument(list OPTIONS barrier=dijkstra elide=off)
 tricolor_instrument(lists OPTIONS barrier=dijkstra)
+
+add_executable(host host.c)
+target_link_libraries(host PRIVATE Tricolor::pass Tricolor::runtime)
