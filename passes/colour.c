@@ -22,12 +22,14 @@ static struct access_type access_type(struct pass *pass, const struct write *wri
   return (struct access_type){name ? name : "", LLVMGetOperand(tag, 0) != LLVMGetOperand(tag, 1)};
 }
 
+static bool is_narrow_number(const char *name) {
+  return !strcmp(name, "_Bool") || !strcmp(name, "short") || !strcmp(name, "int") ||
+         !strcmp(name, "float");
+}
+
 static bool is_number(const char *name) {
-  static const char *const numbers[] = {"_Bool",     "short", "int",    "long",
-                                        "long long", "float", "double", "long double"};
-  for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
-    if (!strcmp(name, numbers[i])) return true;
-  return false;
+  return is_narrow_number(name) || !strcmp(name, "long") || !strcmp(name, "long long") ||
+         !strcmp(name, "double") || !strcmp(name, "long double");
 }
 
 static bool is_plain_pointer(struct pass *pass, const char *name, LLVMTypeRef type) {
@@ -37,14 +39,14 @@ static bool is_plain_pointer(struct pass *pass, const char *name, LLVMTypeRef ty
 }
 
 /* A union's members, a byte and an atomic have no such type. In plain C a word-sized number may
- * still be a tagged reference, and an array of narrow ones may be a buffer. */
-static bool writes_data(struct pass *pass, const struct write *write, bool must_be_field) {
+ * still be a tagged reference, which the optimiser may store in halves under the same tag; and an
+ * array of narrow ones may be a buffer. */
+static bool writes_data(struct pass *pass, const struct write *write) {
   struct access_type access = access_type(pass, write);
   if (!*access.name || !write_value(write)) return false;
   LLVMTypeRef type = LLVMTypeOf(write_value(write));
   if (!pass->options.typed)
-    return access.is_field && is_narrow(pass, type) && is_number(access.name);
-  if (must_be_field && !access.is_field) return false;
+    return access.is_field && is_narrow(pass, type) && is_narrow_number(access.name);
   return is_number(access.name) || is_plain_pointer(pass, access.name, type);
 }
 
@@ -57,10 +59,10 @@ static bool may_be_fat(struct pass *pass, const struct write *write) {
   return !ir_is_call(instruction) && LLVMGetVolatile(instruction);
 }
 
-/* Typed code makes references in pieces only by copying bytes. */
+/* Typed code makes references in pieces only by copying bytes, or a union's members. */
 static bool is_typed_number(struct pass *pass, const struct write *write) {
   if (!pass->options.typed || write->kind == WRITE_COPY || write->kind == WRITE_FILL ||
-      !write_value(write))
+      !write_value(write) || !strcmp(access_type(pass, write).name, "omnipotent char"))
     return false;
   LLVMTypeRef type = LLVMTypeOf(write_value(write));
   return write->size && write->size < pass->word_size && lane_bits(pass, type) > 8;
@@ -124,7 +126,7 @@ static enum rule value_rule(struct plan *plan, struct write *write) {
   unsigned colours = written_colours(plan, write);
   if (!(colours & ~VALUE_POINTER)) return RULE_NO_REFERENCE;
   if (!(colours & VALUE_POINTER) &&
-      (is_typed_number(plan->pass, write) || writes_data(plan->pass, write, false)))
+      (is_typed_number(plan->pass, write) || writes_data(plan->pass, write)))
     return RULE_DATA_FIELD;
   if (!may_move_objects(plan) && points_into_destination(write)) return RULE_SELF_REFERENCE;
   if (keeps_its_target(plan, write)) return RULE_SAME_TARGET;
@@ -212,13 +214,11 @@ static enum rule insertion_rule(struct plan *plan, struct write *write, unsigned
   return RULE_FRESH_DESTINATION;
 }
 
+/* A field's type says nothing of the old value: its struct may be a member of a union. */
 static enum rule deletion_rule(struct plan *plan, const struct write *write, unsigned places,
                                bool roots_are_safe) {
   if (!(places & ~(PLACE_NULL | PLACE_LEAF | (roots_are_safe ? PLACE_ROOT : 0))))
     return unscanned_rule(places);
-  if (plan->pass->options.typed && writes_data(plan->pass, write, true) &&
-      !(written_colours(plan, write) & VALUE_POINTER))
-    return RULE_DATA_FIELD;
   return is_still_null(plan, write) ? RULE_PRE_NULL : RULE_KEPT;
 }
 
@@ -226,7 +226,7 @@ static enum rule deletion_rule(struct plan *plan, const struct write *write, uns
 static bool may_change_counts(struct plan *plan, const struct write *write, unsigned places) {
   return write->kind != WRITE_UPDATE && write->kind != WRITE_FOREIGN &&
          (places & (PLACE_ANY | PLACE_FRESH)) && !is_typed_number(plan->pass, write) &&
-         !(plan->pass->options.elide && writes_data(plan->pass, write, false));
+         !(plan->pass->options.elide && writes_data(plan->pass, write));
 }
 
 static void colour_counts(struct plan *plan, struct write *write, unsigned places) {
@@ -249,6 +249,8 @@ static void colour_write(struct plan *plan, struct write *write) {
   LLVMValueRef base = NULL;
   bool elides = plan->pass->options.elide || write->kind == WRITE_UNKNOWN;
   unsigned places = elides ? written_places(plan, write, &base) : PLACE_ANY;
+  /* A scatter from null has whole addresses for indices. */
+  if (write->kind == WRITE_UNKNOWN && (places & PLACE_NULL)) places = PLACE_ANY;
   if (elides && inserts) write->insertion = insertion_rule(plan, write, places, base);
   if (elides && barrier->shades_old)
     write->deletion =
@@ -266,8 +268,9 @@ void colour_writes(struct plan *plan) {
       pass_error(plan->pass, write->instruction,
                  "cannot tell which bytes %s writes, so cannot give it a barrier; opt it out and "
                  "report the write by hand",
-                 *ir_callee_name(write->instruction) ? ir_callee_name(write->instruction)
-                                                     : "this scalable aggregate");
+                 *ir_callee_name(write->instruction)    ? ir_callee_name(write->instruction)
+                 : LLVMIsAStoreInst(write->instruction) ? "this scalable aggregate"
+                                                        : "this call");
     if (has_barrier(write) && LLVMIsACallInst(write->instruction) &&
         LLVMGetTailCallKind(write->instruction) == LLVMTailCallKindMustTail)
       pass_error(plan->pass, write->instruction, "no barrier can follow a musttail call of %s",

@@ -13,7 +13,7 @@ LLVMValueRef emit_word_of(struct pass *pass, LLVMValueRef value, unsigned index)
   unsigned words = (unsigned)fixed_size(pass, type) / pass->word_size;
   if (!is_vector && words <= 1) return ir_to_word(pass, value);
   if (!is_vector || lane_bits(pass, type) != 8 * pass->word_size)
-    value = LLVMBuildBitCast(pass->builder, value, LLVMVectorType(pass->word, words), "");
+    value = ir_reinterpret(pass, value, LLVMVectorType(pass->word, words));
   return ir_to_word(pass, LLVMBuildExtractElement(pass->builder, value, ir_word(pass, index), ""));
 }
 

@@ -111,6 +111,20 @@ static void add_neon_store(struct plan *plan, LLVMValueRef call) {
   add_call(plan, call, WRITE_FOREIGN, vectors, NO_OPERAND, vectors * each);
 }
 
+static void add_unknown(struct plan *plan, LLVMValueRef call, const char *name) {
+  bool has_pointer = false;
+  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+    if (!is_pointer_lane(LLVMGetOperand(call, i))) continue;
+    has_pointer = true;
+    if (bridge_may_write_argument(call, i)) add_call(plan, call, WRITE_UNKNOWN, i, NO_OPERAND, 0);
+  }
+  if (!has_pointer && strstr(name, "scatter") && !is_opted_out(plan->pass, call))
+    pass_error(plan->pass, call,
+               "llvm.%s writes to addresses that are integers, so cannot be given a barrier; opt "
+               "it out and report the write by hand",
+               name);
+}
+
 static void find_in_intrinsic(struct plan *plan, LLVMValueRef call, const char *name) {
   // clang-format off
   static const char *const harmless[] = {
@@ -138,9 +152,7 @@ static void find_in_intrinsic(struct plan *plan, LLVMValueRef call, const char *
   else if (starts_with_any(name, neon))
     add_neon_store(plan, call);
   else
-    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++)
-      if (is_pointer_lane(LLVMGetOperand(call, i)) && bridge_may_write_argument(call, i))
-        add_call(plan, call, WRITE_UNKNOWN, i, NO_OPERAND, 0);
+    add_unknown(plan, call, name);
 }
 
 /* An argument whose attribute names the type that is written through it. */
@@ -150,7 +162,8 @@ static void add_typed_argument(struct plan *plan, LLVMValueRef call, unsigned in
   if (!attribute) return;
   LLVMTypeRef type = LLVMGetTypeAttributeValue(attribute);
   uint64_t size = fixed_size(plan->pass, type);
-  if (size || is_scalable(type))
+  bool is_open_array = LLVMGetTypeKind(type) == LLVMArrayTypeKind && !LLVMGetArrayLength2(type);
+  if (size || is_scalable(type) || is_open_array)
     add_call(plan, call, size ? WRITE_FOREIGN : WRITE_UNKNOWN, index, NO_OPERAND, size);
 }
 

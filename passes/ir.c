@@ -129,6 +129,24 @@ LLVMValueRef ir_to_word(struct pass *pass, LLVMValueRef value) {
   return LLVMBuildIntCast2(pass->builder, value, pass->word, false, "");
 }
 
+static LLVMTypeRef without_pointers(struct pass *pass, LLVMTypeRef type) {
+  if (LLVMGetTypeKind(type) == LLVMVectorTypeKind)
+    return LLVMVectorType(without_pointers(pass, LLVMGetElementType(type)),
+                          LLVMGetVectorSize(type));
+  if (LLVMGetTypeKind(type) != LLVMPointerTypeKind) return type;
+  return LLVMIntPtrTypeForASInContext(pass->context, pass->layout,
+                                      LLVMGetPointerAddressSpace(type));
+}
+
+LLVMValueRef ir_reinterpret(struct pass *pass, LLVMValueRef value, LLVMTypeRef to) {
+  LLVMTypeRef from = LLVMTypeOf(value);
+  if (from == to) return value;
+  if (without_pointers(pass, from) != from)
+    value = LLVMBuildPtrToInt(pass->builder, value, without_pointers(pass, from), "");
+  value = LLVMBuildBitCast(pass->builder, value, without_pointers(pass, to), "");
+  return LLVMTypeOf(value) == to ? value : LLVMBuildIntToPtr(pass->builder, value, to, "");
+}
+
 LLVMValueRef ir_to_pointer(struct pass *pass, LLVMValueRef value) {
   if (!ir_is_pointer(value)) return LLVMBuildIntToPtr(pass->builder, value, pass->pointer, "");
   return LLVMBuildPointerCast(pass->builder, value, pass->pointer, "");

@@ -204,6 +204,9 @@ static void lower_group(struct lowering *lowering, const struct group *group) {
   struct plan *plan = lowering->plan;
   struct pass *pass = lowering->pass;
   struct write *first = group->members[0], *last = group->members[group->count - 1];
+  if (LLVMIsACallBrInst(last->instruction) && acts_late(plan, last))
+    pass_error(pass, last->instruction,
+               "this barrier must follow the write, and cannot follow the jumps of an asm goto");
   LLVMValueRef next = bridge_after(last->instruction), range = NULL;
   for (size_t i = 0; i < group->count; i++)
     take_anchor(lowering, group->members[i], first->instruction);

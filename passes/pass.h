@@ -115,6 +115,8 @@ void ir_if(struct pass *pass, LLVMValueRef condition, LLVMValueRef before, bool 
 LLVMValueRef ir_word(struct pass *pass, uint64_t value);
 /* Converts a pointer in any address space, or a scalar of any width. */
 LLVMValueRef ir_to_word(struct pass *pass, LLVMValueRef value);
+/* Converts between types of one size, which may be pointers or vectors of them. */
+LLVMValueRef ir_reinterpret(struct pass *pass, LLVMValueRef value, LLVMTypeRef to);
 /* Converts a pointer in any address space, or an integer, to address space 0. */
 LLVMValueRef ir_to_pointer(struct pass *pass, LLVMValueRef value);
 LLVMValueRef ir_offset(struct pass *pass, LLVMValueRef pointer, LLVMValueRef bytes);

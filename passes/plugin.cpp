@@ -2,6 +2,7 @@
 #include <llvm/IR/Module.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Support/CommandLine.h>
+#include <llvm/Transforms/Utils/Mem2Reg.h>
 #if LLVM_VERSION_MAJOR >= 22
 #include <llvm/Plugins/PassPlugin.h>
 #else
@@ -38,6 +39,21 @@ struct Tricolor : PassInfoMixin<Tricolor> {
   }
 };
 
+struct WholeUnions : PassInfoMixin<WholeUnions> {
+  static StringRef name() { return "tricolor-unions"; }
+  static PreservedAnalyses run(Function &function, FunctionAnalysisManager & /*unused*/) {
+    if (!pipeline_keep_unions_whole(wrap(&function))) return PreservedAnalyses::all();
+    PreservedAnalyses preserved;
+    preserved.preserveSet<CFGAnalyses>();
+    return preserved;
+  }
+};
+
+/* What the early step found. */
+struct Progress {
+  bool failed = false, was_compiled = false;
+};
+
 bool run(Module &module, const std::string &stage, const std::optional<std::string> &options) {
   return pipeline_run(wrap(&module), stage.c_str(), options ? options->c_str() : nullptr, nullptr);
 }
@@ -60,23 +76,38 @@ bool parse_pass(StringRef text, ModulePassManager &passes,
 
 /* LLVM 19 does not tell the last callback its LTO phase. A pipeline that also ran the first
  * callback is a compile, not a link; and clang sets this flag on a module that it is preparing for
- * LTO. At -O0 there is nothing to wait for, and a ThinLTO link would call no plugin. */
-void add_last_step(ModulePassManager &passes, bool may_defer, const std::shared_ptr<bool> &failed) {
+ * LTO, where it stays if that bitcode is compiled again. At -O0 there is nothing to wait for, and a
+ * ThinLTO link would call no plugin. */
+void add_last_step(ModulePassManager &passes, bool may_defer,
+                   const std::shared_ptr<Progress> &progress) {
   passes.addPass(Tricolor([=](Module &module) {
-    if (*failed || (may_defer && module.getModuleFlag("EnableSplitLTOUnit"))) return;
+    bool defers =
+        may_defer && !progress->was_compiled && module.getModuleFlag("EnableSplitLTOUnit");
+    if (progress->failed || defers) return;
     if (pipeline_has_recorded_options(wrap(&module))) run(module, "last", std::nullopt);
   }));
 }
 
 void register_callbacks(PassBuilder &builder) {
   auto compiling = std::make_shared<bool>(false);
-  auto failed = std::make_shared<bool>(false);
+  auto progress = std::make_shared<Progress>();
   builder.registerPipelineParsingCallback(parse_pass);
-  builder.registerPipelineStartEPCallback([=](ModulePassManager &passes, OptimizationLevel) {
+  builder.registerPipelineStartEPCallback([=](ModulePassManager &passes, OptimizationLevel level) {
     *compiling = true;
-    passes.addPass(Tricolor(
-        [=](Module &module) { *failed = !run(module, "early", options_from_flags(module)); }));
+    passes.addPass(Tricolor([=](Module &module) {
+      progress->was_compiled = pipeline_has_recorded_options(wrap(&module));
+      progress->failed = !run(module, "early", options_from_flags(module));
+    }));
+    if (level == OptimizationLevel::O0) return;
+    /* Pointer variables would hide which unions are accessed in parts. */
+    passes.addPass(createModuleToFunctionPassAdaptor(PromotePass()));
+    passes.addPass(createModuleToFunctionPassAdaptor(WholeUnions()));
   });
+  builder.registerCGSCCOptimizerLateEPCallback([](CGSCCPassManager &passes, OptimizationLevel) {
+    passes.addPass(createCGSCCToFunctionPassAdaptor(WholeUnions()));
+  });
+  builder.registerPeepholeEPCallback(
+      [](FunctionPassManager &passes, OptimizationLevel) { passes.addPass(WholeUnions()); });
   auto isolate = [](ModulePassManager &passes, OptimizationLevel, auto... /*phase*/) {
     passes.addPass(Tricolor([](Module &module) {
       if (pipeline_has_recorded_options(wrap(&module))) run(module, "isolate", std::nullopt);
@@ -87,10 +118,12 @@ void register_callbacks(PassBuilder &builder) {
   builder.registerOptimizerLastEPCallback(
       [=](ModulePassManager &passes, OptimizationLevel level, auto... /*phase*/) {
         add_last_step(passes, std::exchange(*compiling, false) && level != OptimizationLevel::O0,
-                      failed);
+                      progress);
       });
   builder.registerFullLinkTimeOptimizationLastEPCallback(
-      [=](ModulePassManager &passes, OptimizationLevel) { add_last_step(passes, false, failed); });
+      [=](ModulePassManager &passes, OptimizationLevel) {
+        add_last_step(passes, false, progress);
+      });
 }
 
 } // namespace

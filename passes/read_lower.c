@@ -24,20 +24,6 @@ static LLVMValueRef merge(struct pass *pass, LLVMValueRef one, LLVMBasicBlockRef
   return phi;
 }
 
-/* Converts between types of one size, which may be pointers or vectors of them. */
-static LLVMValueRef reinterpret(struct pass *pass, LLVMValueRef value, LLVMTypeRef to) {
-  LLVMTypeRef types[] = {LLVMTypeOf(value), to};
-  if (types[0] == to) return value;
-  for (int i = 0; i < 2; i++) {
-    bool is_vector = LLVMGetTypeKind(types[i]) == LLVMVectorTypeKind;
-    if (LLVMGetTypeKind(is_vector ? LLVMGetElementType(types[i]) : types[i]) == LLVMPointerTypeKind)
-      types[i] = is_vector ? LLVMVectorType(pass->word, LLVMGetVectorSize(types[i])) : pass->word;
-  }
-  if (types[0] != LLVMTypeOf(value)) value = LLVMBuildPtrToInt(pass->builder, value, types[0], "");
-  value = LLVMBuildBitCast(pass->builder, value, types[1], "");
-  return types[1] == to ? value : LLVMBuildIntToPtr(pass->builder, value, to, "");
-}
-
 static void resume_before(struct pass *pass, LLVMValueRef instruction) {
   LLVMMetadataRef location = LLVMGetCurrentDebugLocation2(pass->builder);
   LLVMPositionBuilderBeforeInstrAndDbgRecords(pass->builder, instruction);
@@ -70,14 +56,14 @@ static LLVMValueRef forward_word(struct pass *pass, LLVMValueRef slot, LLVMValue
 static LLVMValueRef forward_words(struct pass *pass, LLVMValueRef slot, LLVMValueRef value,
                                   unsigned count) {
   LLVMValueRef words =
-      reinterpret(pass, value, count > 1 ? LLVMVectorType(pass->word, count) : pass->word);
+      ir_reinterpret(pass, value, count > 1 ? LLVMVectorType(pass->word, count) : pass->word);
   if (count == 1) words = forward_word(pass, slot, ir_word(pass, 0), words);
   for (unsigned i = 0; count > 1 && i < count; i++) {
     LLVMValueRef word = LLVMBuildExtractElement(pass->builder, words, ir_word(pass, i), "");
     word = forward_word(pass, slot, ir_word(pass, (uint64_t)i * pass->word_size), word);
     words = LLVMBuildInsertElement(pass->builder, words, word, ir_word(pass, i), "");
   }
-  return reinterpret(pass, words, LLVMTypeOf(value));
+  return ir_reinterpret(pass, words, LLVMTypeOf(value));
 }
 
 static LLVMValueRef size_of_value(struct pass *pass, LLVMTypeRef type) {

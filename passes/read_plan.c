@@ -128,6 +128,27 @@ static bool needs_barrier(struct planner *planner, LLVMValueRef read) {
   return false;
 }
 
+static void refuse_read(struct pass *pass, LLVMValueRef call) {
+  pass_error(pass, call, "%s may load references, and cannot be given a read barrier",
+             ir_callee_name(call));
+}
+
+/* A gather from null, or from no pointer at all, has whole addresses for indices. */
+static bool may_read_heap(LLVMValueRef call) {
+  bool has_base = false;
+  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+    LLVMValueRef argument = LLVMGetOperand(call, i);
+    LLVMTypeRef type = LLVMTypeOf(argument);
+    if (LLVMGetTypeKind(type) == LLVMVectorTypeKind ||
+        LLVMGetTypeKind(type) == LLVMScalableVectorTypeKind)
+      type = LLVMGetElementType(type);
+    if (LLVMGetTypeKind(type) != LLVMPointerTypeKind || LLVMIsNull(argument)) continue;
+    if (!points_at_root(argument)) return true;
+    has_base = true;
+  }
+  return !has_base && strstr(ir_callee_name(call), "gather");
+}
+
 static void refuse_unknown_read(struct pass *pass, LLVMValueRef call) {
   static const char *const families[] = {"llvm.masked.", "llvm.vp.", "llvm.experimental.vp.",
                                          "llvm.x86.", "llvm.aarch64."};
@@ -138,18 +159,21 @@ static void refuse_unknown_read(struct pass *pass, LLVMValueRef call) {
   if (!suspect || is_masked_read(call) || !has_room_for_reference(pass, LLVMTypeOf(call)) ||
       LLVMGetMetadata(call, pass->no_barrier_kind) || accesses_number(pass, call))
     return;
-  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
-    LLVMValueRef argument = LLVMGetOperand(call, i);
-    LLVMTypeRef type = LLVMTypeOf(argument);
-    if (LLVMGetTypeKind(type) == LLVMVectorTypeKind ||
-        LLVMGetTypeKind(type) == LLVMScalableVectorTypeKind)
-      type = LLVMGetElementType(type);
-    if (LLVMGetTypeKind(type) != LLVMPointerTypeKind || points_at_root(argument) ||
-        !may_be_used_as_reference(pass, call))
-      continue;
-    pass_error(pass, call, "%s may load references, and cannot be given a read barrier", name);
+  if (may_read_heap(call) && may_be_used_as_reference(pass, call)) refuse_read(pass, call);
+}
+
+/* libatomic's calls, for objects that no instruction can read at once. */
+static void refuse_atomic_call(struct pass *pass, LLVMValueRef call) {
+  const char *name = ir_callee_name(call);
+  if (!ir_starts_with(name, "__atomic_load") && !ir_starts_with(name, "__atomic_exchange") &&
+      !ir_starts_with(name, "__atomic_compare_exchange"))
     return;
-  }
+  const char *suffix = name + strcspn(name, "0123456789");
+  int64_t size = *suffix ? strtol(suffix, NULL, 10) : pass->word_size;
+  if (LLVMGetNumArgOperands(call) < 2 || LLVMGetMetadata(call, pass->no_barrier_kind)) return;
+  if (!*suffix) ir_constant(LLVMGetOperand(call, 0), &size);
+  if (size >= pass->word_size && !points_at_root(LLVMGetOperand(call, *suffix ? 0 : 1)))
+    refuse_read(pass, call);
 }
 
 /* ---- Placement */
@@ -230,6 +254,7 @@ static void plan_block(struct planner *planner, LLVMBasicBlockRef block) {
   EACH_INSTRUCTION (instruction, block) {
     if (must_come_after(pass, &group, instruction)) close_group(planner, &group);
     if (LLVMIsAIntrinsicInst(instruction)) refuse_unknown_read(pass, instruction);
+    refuse_atomic_call(pass, instruction);
     if (!is_read(pass, instruction) || !needs_barrier(planner, instruction)) continue;
     bool alone = !pass->options.elide || LLVMIsAAtomicCmpXchgInst(instruction);
     if (alone) close_group(planner, &group);

@@ -34,7 +34,7 @@ tri_ref(void) tri_alloc_leaf(size_t size) __attribute__((alloc_size(1)));
 /* Not a function: the pass reads the layout from the type of `witness`, and replaces the call. */
 tri_ref(void) tri_new_from_witness(const void *witness, size_t n) __attribute__((nothrow));
 
-/* Declares that a function returns NULL or an object that it has just allocated. */
+/* Declares that a function returns NULL or the start of an object that it has just allocated. */
 #define TRI_ALLOCATOR __attribute__((annotate("tricolor.allocator")))
 /* Leaves a function's stores without barriers. It must report them with tri_written. */
 #define TRI_NO_BARRIERS __attribute__((annotate("tricolor.no_barriers"), noinline))

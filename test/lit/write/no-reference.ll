@@ -113,6 +113,7 @@ define void @fields(ptr %a, ptr %b, ptr %c, ptr %d, i32 %n, i64 %word, ptr %p) {
   %address = ptrtoint ptr %p to i64
   %half = trunc i64 %address to i32
   store i32 %half, ptr %c, !tbaa !5 ; CHECK-NEXT: insertion=kept
+  store i32 %n, ptr %d, !tbaa !7 ; CHECK-NEXT: insertion=kept
   ret void
 }
 

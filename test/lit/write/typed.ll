@@ -25,6 +25,18 @@ define void @keep_disguises(ptr addrspace(1) %a, ptr addrspace(1) %b, ptr addrsp
   ret void
 }
 
+; CHECK-LABEL: function keep_half_of_a_union{{$}}
+define void @keep_half_of_a_union(ptr addrspace(1) %d, float %half) {
+  store float %half, ptr addrspace(1) %d, !tbaa !7 ; CHECK-NEXT: insertion=kept
+  ret void
+}
+
+; The record may be a member of a union, and overwrite a reference.
+; RUN: %opt -passes='tricolor-colour<barrier=yuasa>' -disable-output %s 2>&1 \
+; RUN:   | FileCheck %s --check-prefix=YUASA
+; YUASA-LABEL: function elide_data{{$}}
+; YUASA: store i64 %key, {{.*}} deletion=kept
+
 ; CHECK-LABEL: function keep_visible_cast{{$}}
 define void @keep_visible_cast(ptr addrspace(1) %d, ptr addrspace(1) %v) {
   %word = ptrtoint ptr addrspace(1) %v to i64

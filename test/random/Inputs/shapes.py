@@ -56,6 +56,10 @@ DISGUISES = [
     "$d->group.box = $e->group.box;", "$d->value = $e->value;", "$d->pair = $e->pair;",
     "$d->group = $e->group; $e->group = (Group){0};", "$d->value.real = 0;",
     "{ Value $t = $e->value; $e->value.node = NULL; $d->value = $t; }",
+    "{ Value $t = $e->value; if (last_id < 0) $t.single *= 2;"
+    " $e->value.node = NULL; age(); $d->value = $t; }",
+    "{ Value $t = $e->value; if (last_id < 0) $t.integer++;"
+    " $e->value.node = NULL; age(); $d->value = $t; }",
     "{ Pair $t = $e->pair; $d->pair.left = $t.right; $d->pair.right = $t.left; }",
     "{ Group $t = $e->group; $e->group = (Group){0}; age(); $d->group = $t; }",
     "@put_value($d, (Value){.node = $v});", "@put_group($d, $e->group);",

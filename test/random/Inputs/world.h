@@ -32,6 +32,8 @@ typedef struct {
 } Box;
 typedef union {
   double real;
+  float single;
+  int integer;
   Ref node;
 } Value;
 typedef struct {

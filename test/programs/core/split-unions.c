@@ -1,0 +1,80 @@
+// The optimiser would keep a local union in halves if a function touches a narrow member, even on
+// the path where it holds a reference. The reference must stay whole: seen, guarded and healed.
+// RUN: for level in -O1 -O2 -O3 '-O2 -fno-strict-aliasing'; do \
+// RUN:   %tricc $level %s -o %t && env TRICOLOR_OPTIONS=verify=1 %run %t || exit 1; done
+// RUN: for kind in full thin; do %tricc -O2 -flto=$kind -DAPART %S/Inputs/negate.c %s -o %t && \
+// RUN:   env TRICOLOR_OPTIONS=verify=1 %run %t || exit 1; done
+// RUN: %tricc -O2 --tri-refs=typed --tri-moving=on %s -o %t
+// RUN: env TRICOLOR_OPTIONS=verify=1,move=all %run %t
+#include "Inputs/check.h"
+#include <stdbool.h>
+#include <tricolor.h>
+
+typedef struct {
+  long key;
+} Object;
+
+typedef struct {
+  tri_ref(Object) object;
+} Handle;
+
+typedef union {
+  float real;
+  int integer;
+  Handle handle;
+} Value;
+
+typedef struct {
+  Handle exact;
+  Value value;
+} Box;
+
+static tri_ref(Box) volatile box;
+static volatile bool never;
+
+NOINLINE static void fill(void) {
+  box = tri_new(Box);
+  box->exact.object = tri_new(Object);
+  box->exact.object->key = 42;
+}
+
+NOINLINE static void forget_and_collect(void) {
+  box->exact.object = NULL;
+  scrub_stack();
+  tri_collect();
+  tri_collect();
+}
+
+#ifdef APART
+void negate(float *real);
+#else
+static void negate(float *real) { *real = -*real; }
+#endif
+
+/* While it collects, only `value` holds the object. */
+#define CARRY(name, change)                                                                        \
+  NOINLINE static void name(void) {                                                                \
+    Value value, *alias = &value;                                                                  \
+    value.handle = box->exact;                                                                     \
+    if (never) change;                                                                             \
+    forget_and_collect();                                                                          \
+    box->value = *alias;                                                                           \
+  }
+CARRY(carry_beside_real, value.real *= 2)
+CARRY(carry_beside_integer, value.integer++)
+CARRY(carry_beside_alias, alias->real = 1)
+CARRY(carry_beside_call, negate(&value.real))
+
+NOINLINE static bool is_intact(void) { return box->value.handle.object->key == 42; }
+
+int main(void) {
+  void (*carriers[])(void) = {carry_beside_real, carry_beside_integer, carry_beside_alias,
+                              carry_beside_call};
+  for (size_t i = 0; i < COUNT(carriers); i++) {
+    fill();
+    scrub_stack();
+    tri_collect();
+    carriers[i]();
+    require(is_intact());
+  }
+}
