@@ -11,6 +11,8 @@
 #include "stages.h"
 #include "thread_local.h"
 
+#define CONSTANT_SIZE "tricolor-constant-size"
+
 static const struct allocator {
   const char *name;
   bool leaf;
@@ -21,6 +23,25 @@ static const struct allocator {
                   {"GC_malloc_ignore_off_page", false},
                   {"GC_malloc_atomic_ignore_off_page", true},
                   {"GC_malloc_stubborn", false}};
+
+/* Goes by the call's own type, which an old-style declaration does not give. */
+static bool find_run(LLVMValueRef call, size_t *index) {
+  int64_t size = 0;
+  if (!LLVMIsACallInst(call) || !ir_callee(call) || !LLVMIsDeclaration(ir_callee(call)) ||
+      !ir_is_pointer(call) || LLVMGetNumArgOperands(call) != 1 ||
+      !ir_constant(LLVMGetOperand(call, 0), &size) || size < 0 || size > TRI_INLINE_MAX ||
+      LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail)
+    return false;
+  for (size_t i = 0; i < sizeof allocators / sizeof *allocators; i++) {
+    if (strcmp(ir_callee_name(call), allocators[i].name) != 0) continue;
+    bool pads = TRI_IS_TIGHT(size) &&
+                !LLVMGetCallSiteStringAttribute(call, LLVMAttributeFunctionIndex, CONSTANT_SIZE,
+                                                sizeof CONSTANT_SIZE - 1);
+    *index = TRI_RUN_INDEX(size + pads, allocators[i].leaf);
+    return true;
+  }
+  return false;
+}
 
 /* ---- Early: an allocator must not look like malloc. LLVM would delete the stores to an object
  * that the program never reads again, though a finalizer may. */
@@ -43,12 +64,24 @@ static void drop_malloc_attributes(LLVMValueRef function) {
   drop_attribute(function, LLVMAttributeFunctionIndex, "allockind");
 }
 
+/* A size that only the optimiser makes constant may be an array's, and must not get a tight cell.
+ */
+static void note_constant_sizes(struct pass *pass, LLVMValueRef function) {
+  LLVMAttributeRef constant =
+      LLVMCreateStringAttribute(pass->context, CONSTANT_SIZE, sizeof CONSTANT_SIZE - 1, "", 0);
+  size_t index = 0;
+  EACH_USE (use, function)
+    if (find_run(LLVMGetUser(use), &index))
+      LLVMAddCallSiteAttribute(LLVMGetUser(use), LLVMAttributeFunctionIndex, constant);
+}
+
 void expose_allocators(struct pass *pass) {
   struct map wrappers = {0};
   LLVMValueRef first = LLVMGetFirstFunction(pass->module);
   for (LLVMValueRef function = first; function; function = LLVMGetNextFunction(function)) {
     if (!returns_collected_memory(function)) continue;
     map_set(&wrappers, function, true);
+    note_constant_sizes(pass, function);
     EACH_USE (use, function) {
       LLVMValueRef call = LLVMGetUser(use);
       if (ir_callee(call) == function && ir_is_pointer(call))
@@ -61,22 +94,6 @@ void expose_allocators(struct pass *pass) {
 }
 
 /* ---- Last */
-
-/* Goes by the call's own type, which an old-style declaration does not give. */
-static bool find_run(LLVMValueRef call, size_t *index) {
-  int64_t size = 0;
-  if (!LLVMIsACallInst(call) || !ir_callee(call) || !LLVMIsDeclaration(ir_callee(call)) ||
-      !ir_is_pointer(call) || LLVMGetNumArgOperands(call) != 1 ||
-      !ir_constant(LLVMGetOperand(call, 0), &size) || size < 0 || size > TRI_INLINE_MAX ||
-      LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail)
-    return false;
-  for (size_t i = 0; i < sizeof allocators / sizeof *allocators; i++) {
-    if (strcmp(ir_callee_name(call), allocators[i].name) != 0) continue;
-    *index = TRI_RUN_INDEX(size, allocators[i].leaf);
-    return true;
-  }
-  return false;
-}
 
 static bool is_used_in(LLVMValueRef value, LLVMBasicBlockRef block) {
   EACH_USE (use, value)

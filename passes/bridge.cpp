@@ -118,6 +118,15 @@ LLVMValueRef bridge_repeat(LLVMValueRef count, LLVMValueRef before, LLVMValueRef
   return wrap(body);
 }
 
+bool bridge_is_identity(LLVMValueRef operation, LLVMValueRef value) {
+  auto *binary = unwrap<Instruction>(operation);
+  for (bool ignores_sign : {false, true})
+    if (unwrap(value) ==
+        ConstantExpr::getBinOpIdentity(binary->getOpcode(), binary->getType(), true, ignores_sign))
+      return true;
+  return false;
+}
+
 LLVMValueRef bridge_after(LLVMValueRef value) {
   if (auto *argument = dyn_cast<Argument>(unwrap(value)))
     return wrap(&*argument->getParent()->getEntryBlock().getFirstNonPHIOrDbgOrAlloca());

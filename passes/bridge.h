@@ -45,6 +45,8 @@ LLVMValueRef bridge_repeat(LLVMValueRef count, LLVMValueRef before, LLVMValueRef
 /* The first instruction before which `value`, an argument or instruction, can be used. For an
  * invoke or callbr, this splits the normal edge if need be. */
 LLVMValueRef bridge_after(LLVMValueRef value);
+/* Whether the binary operation leaves its other operand as it is, if one is `value`. */
+bool bridge_is_identity(LLVMValueRef operation, LLVMValueRef value);
 void bridge_add_constructor(LLVMValueRef function, int priority);
 void bridge_add_destructor(LLVMValueRef function, int priority);
 

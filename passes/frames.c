@@ -73,12 +73,12 @@ static bool might_be_reference(struct pass *pass, LLVMValueRef value, int depth)
   case LLVMMul:
   case LLVMUDiv:
   case LLVMSDiv:
-  case LLVMURem:
-  case LLVMSRem:
   case LLVMFAdd:
   case LLVMFSub:
   case LLVMFMul:
-  case LLVMFDiv:
+  case LLVMFDiv: return ir_may_pass_operand(value);
+  case LLVMURem:
+  case LLVMSRem:
   case LLVMSIToFP:
   case LLVMUIToFP: return false;
   default: return true;

@@ -84,6 +84,17 @@ LLVMValueRef ir_opaque_source(LLVMValueRef value) {
   return is_empty_asm(value, OPAQUE_CONSTRAINTS) ? LLVMGetOperand(value, 0) : NULL;
 }
 
+/* LLVM turns `c ? x * k : x` into `x * (c ? k : 1)`, and likewise for sums of floats. */
+bool ir_may_pass_operand(LLVMValueRef operation) {
+  for (unsigned i = 0; i < 2; i++) {
+    LLVMValueRef choice = LLVMGetOperand(operation, i);
+    if (!LLVMIsASelectInst(choice) && !LLVMIsAPHINode(choice)) continue;
+    for (int arm = 0; arm < LLVMGetNumOperands(choice); arm++)
+      if (bridge_is_identity(operation, LLVMGetOperand(choice, (unsigned)arm))) return true;
+  }
+  return false;
+}
+
 bool ir_is_hold(LLVMValueRef value) { return is_empty_asm(value, HOLD_CONSTRAINTS); }
 
 bool ir_is_own(struct pass *pass, LLVMValueRef value) {
@@ -202,14 +213,23 @@ static void describe_leaf_call(struct pass *pass, LLVMValueRef call) {
         LLVMCreateStringAttribute(pass->context, leaf, sizeof leaf - 1, "", 0));
 }
 
-static LLVMValueRef call_empty_asm(struct pass *pass, LLVMTypeRef result, const char *constraints,
-                                   LLVMValueRef value) {
+static LLVMValueRef build_empty_asm(LLVMBuilderRef builder, LLVMTypeRef result,
+                                    const char *constraints, LLVMValueRef value) {
   LLVMTypeRef parameter = LLVMTypeOf(value);
   LLVMTypeRef type = LLVMFunctionType(result, &parameter, 1, false);
-  LLVMValueRef code =
-      LLVMGetInlineAsm(type, "", 0, constraints, strlen(constraints), result == pass->void_type,
-                       false, LLVMInlineAsmDialectATT, 0);
-  LLVMValueRef call = ir_own(pass, LLVMBuildCall2(pass->builder, type, code, &value, 1, ""));
+  LLVMValueRef code = LLVMGetInlineAsm(type, "", 0, constraints, strlen(constraints),
+                                       result != parameter, false, LLVMInlineAsmDialectATT, 0);
+  return LLVMBuildCall2(builder, type, code, &value, 1, "");
+}
+
+void ir_build_hold(LLVMBuilderRef builder, LLVMValueRef value) {
+  LLVMTypeRef nothing = LLVMVoidTypeInContext(LLVMGetTypeContext(LLVMTypeOf(value)));
+  build_empty_asm(builder, nothing, HOLD_CONSTRAINTS, value);
+}
+
+static LLVMValueRef call_empty_asm(struct pass *pass, LLVMTypeRef result, const char *constraints,
+                                   LLVMValueRef value) {
+  LLVMValueRef call = ir_own(pass, build_empty_asm(pass->builder, result, constraints, value));
   describe_leaf_call(pass, call);
   return call;
 }

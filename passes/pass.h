@@ -99,6 +99,8 @@ bool ir_is_own(struct pass *pass, LLVMValueRef value);
 /* The operand of an ir_opaque, or null if `value` is something else. */
 LLVMValueRef ir_opaque_source(LLVMValueRef value);
 bool ir_is_hold(LLVMValueRef value);
+/* Whether a binary operation is, on some path, only a copy of one operand. */
+bool ir_may_pass_operand(LLVMValueRef operation);
 bool ir_target_is(struct pass *pass, const char *triple_prefix);
 /* Operand `index` of a metadata node, if it is a string; else null. */
 const char *ir_node_string(LLVMValueRef node, unsigned index);
@@ -132,6 +134,8 @@ LLVMValueRef ir_test_byte(struct pass *pass, LLVMValueRef address);
 LLVMValueRef ir_opaque(struct pass *pass, LLVMValueRef value);
 /* A use of a pointer or word that stays after every earlier access and call. */
 void ir_hold(struct pass *pass, LLVMValueRef value);
+/* The same, outside a run of the pass. */
+void ir_build_hold(LLVMBuilderRef builder, LLVMValueRef value);
 /* An instruction with no operands, across which no access moves. */
 void ir_asm(struct pass *pass, const char *text);
 /* A word-aligned alloca in the entry block of the builder's function. */

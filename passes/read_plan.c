@@ -72,7 +72,7 @@ static bool is_use_as_data(struct pass *pass, LLVMValueRef value, LLVMValueRef u
   case LLVMFAdd:
   case LLVMFSub:
   case LLVMFMul:
-  case LLVMFDiv:
+  case LLVMFDiv: return !ir_may_pass_operand(user);
   case LLVMFCmp:
   case LLVMFPToSI:
   case LLVMFPTrunc: return true;

@@ -1,17 +1,20 @@
 /* Stops SROA from cutting a reference in two.
  *
- * Where a function touches part of a word of a local union, SROA keeps that word in pieces, even on
- * the paths that only copy it. No pause can see a reference in pieces, and no read barrier can heal
- * one. SROA never cuts a volatile access, so one volatile load keeps the word whole, in its stack
- * slot. Inlining and unrolling bring new accesses into view, so this runs before each SROA. */
+ * Where a function touches part of a word of a local, typically a union's narrow member, SROA keeps
+ * that word in pieces, even on the paths that only copy it. No pause can see a reference in pieces,
+ * and no read barrier can heal one. SROA never cuts a volatile access, so one volatile load keeps
+ * the word whole, in its stack slot. Inlining brings new accesses into view, so this runs several
+ * times. It trusts nothing that could be deleted before the next SROA, such as an escape. */
 #include "pipeline.h"
 #include "references.h"
 
+/* On an alloca. Linking may merge a union's type with a struct's, and so lose its name. */
 #define METADATA_UNION "tricolor.union"
 
-enum { UNKNOWN_OFFSET = -1, MOST_UNKNOWN_WORDS = 64 };
+enum { UNKNOWN_OFFSET = -1 };
 
-/* SROA may cut bits, which are integers and copies, but not a value of any other type. */
+/* SROA may cut bits, which are integers and copies, but not a value of any other type. A hidden
+ * access goes through an address that SROA may yet see through. */
 enum kind { BITS, VALUE, VOLATILE, HIDDEN };
 struct slice {
   enum kind kind;
@@ -20,15 +23,16 @@ struct slice {
 };
 
 struct local {
+  LLVMContextRef context;
   LLVMTargetDataRef layout;
   LLVMValueRef slot;
-  LLVMTypeRef type;
-  uint64_t size, word;
-  bool is_nameless; /* it has a union, but linking merged that type with a struct's */
-  bool escapes;     /* so SROA leaves it alone, for now */
+  uint64_t word;
+  bool has_union, is_held;
   ARRAY(struct slice) slices;
   ARRAY(LLVMValueRef) starts;
 };
+
+/* ---- Which words may hold a reference */
 
 /* IR shows only a union's most aligned member, so any word of it may be a reference. */
 static bool is_union(const struct local *local, LLVMTypeRef type) {
@@ -45,19 +49,25 @@ static bool has_union(const struct local *local, LLVMTypeRef type) {
   return is_union(local, type);
 }
 
-static bool is_in_union(const struct local *local, LLVMTypeRef type, uint64_t offset) {
+static bool may_hold_reference(const struct local *local, LLVMTypeRef type, uint64_t offset) {
   LLVMTypeKind kind = LLVMGetTypeKind(type);
-  if (offset >= LLVMABISizeOfType(local->layout, type)) return false;
+  if (is_scalable_type(type)) return false;
+  uint64_t size = LLVMABISizeOfType(local->layout, type);
+  if (offset >= size || size - offset < local->word) return false;
   if (kind == LLVMArrayTypeKind) {
     LLVMTypeRef element = LLVMGetElementType(type);
-    return is_in_union(local, element, offset % LLVMABISizeOfType(local->layout, element));
+    if (element == LLVMInt8TypeInContext(local->context))
+      return LLVMGetAlignment(local->slot) >= local->word;
+    return may_hold_reference(local, element, offset % LLVMABISizeOfType(local->layout, element));
   }
-  if (kind != LLVMStructTypeKind) return false;
+  if (kind != LLVMStructTypeKind) return kind != LLVMVectorTypeKind && size == local->word;
   unsigned field = LLVMElementAtOffset(local->layout, type, offset);
   return is_union(local, type) ||
-         is_in_union(local, LLVMStructGetTypeAtIndex(type, field),
-                     offset - LLVMOffsetOfElement(local->layout, type, field));
+         may_hold_reference(local, LLVMStructGetTypeAtIndex(type, field),
+                            offset - LLVMOffsetOfElement(local->layout, type, field));
 }
+
+/* ---- How the local is accessed */
 
 static void note_value(struct local *local, LLVMValueRef access, LLVMValueRef value,
                        int64_t offset) {
@@ -66,13 +76,11 @@ static void note_value(struct local *local, LLVMValueRef access, LLVMValueRef va
   bool is_bits =
       kind == LLVMIntegerTypeKind || kind == LLVMStructTypeKind || kind == LLVMArrayTypeKind;
   if (is_scalable_type(type)) return;
-  PUSH(local->slices, (struct slice){LLVMGetVolatile(access) ? VOLATILE
-                                     : is_bits               ? BITS
-                                                             : VALUE,
-                                     offset, LLVMStoreSizeOfType(local->layout, type)});
+  struct slice slice = {is_bits ? BITS : VALUE, offset, LLVMStoreSizeOfType(local->layout, type)};
+  if (LLVMGetVolatile(access)) slice.kind = VOLATILE;
+  PUSH(local->slices, slice);
 }
 
-/* SROA may yet see through a choice of addresses, or an address that is kept in another local. */
 static bool hides_accesses(LLVMValueRef user) {
   return LLVMIsAPHINode(user) || LLVMIsASelectInst(user) ||
          (LLVMIsAStoreInst(user) && LLVMIsAAllocaInst(underlying_object(LLVMGetOperand(user, 1))));
@@ -83,7 +91,7 @@ static void follow(struct local *local, LLVMValueRef address) {
   if (bridge_strip_offset(address, &offset) != local->slot) offset = UNKNOWN_OFFSET;
   EACH_USE (use, address) {
     LLVMValueRef user = LLVMGetUser(use);
-    int64_t size = (int64_t)local->size;
+    int64_t size = 0;
     if (LLVMIsAGetElementPtrInst(user) || LLVMIsAAddrSpaceCastInst(user)) {
       follow(local, user);
     } else if (LLVMIsALoadInst(user)) {
@@ -91,92 +99,109 @@ static void follow(struct local *local, LLVMValueRef address) {
     } else if (LLVMIsAStoreInst(user) && LLVMGetOperand(user, 0) != address) {
       note_value(local, user, LLVMGetOperand(user, 0), offset);
     } else if (LLVMIsAMemIntrinsic(user)) {
-      ir_constant(LLVMGetOperand(user, 2), &size);
+      if (!ir_constant(LLVMGetOperand(user, 2), &size)) size = INT32_MAX + INT64_C(1);
       PUSH(local->slices, (struct slice){BITS, offset, (uint64_t)size});
+    } else if (hides_accesses(user)) {
+      PUSH(local->slices, (struct slice){HIDDEN, UNKNOWN_OFFSET, 0});
     } else if (ir_starts_with(ir_callee_name(user), "llvm.lifetime.start")) {
       PUSH(local->starts, user);
-    } else if (hides_accesses(user)) {
-      PUSH(local->slices, (struct slice){HIDDEN, UNKNOWN_OFFSET, 1});
-    } else if (ir_is_call(user) ? !LLVMIsAIntrinsicInst(user) : LLVMIsAStoreInst(user) != NULL) {
-      local->escapes = true;
+    } else if (ir_is_hold(user)) {
+      local->is_held = true;
     }
   }
 }
 
-static bool is_at_risk(struct local *local, uint64_t word) {
-  bool is_copied = false, is_cut = false, is_cut_by_value = false, is_used_whole = false;
-  EACH (access, local->slices) {
-    uint64_t start = (uint64_t)access->offset, end = start + access->size;
-    bool is_placed = access->offset >= 0;
-    if (is_placed && (end <= word || start >= word + local->word)) continue;
-    bool covers =
-        is_placed ? start <= word && end >= word + local->word : access->size >= local->word;
-    if (covers && is_placed && access->kind == VOLATILE) return false;
-    is_copied |= access->kind == HIDDEN || (covers && access->kind == BITS);
-    is_used_whole |= covers && is_placed && access->kind == VALUE;
-    is_cut |= !covers;
-    is_cut_by_value |= !covers && (!is_placed || access->kind != BITS);
+static bool is_copied_whole(struct local *local, uint64_t word) {
+  bool is_copied = false;
+  EACH (slice, local->slices) {
+    uint64_t start = (uint64_t)slice->offset;
+    bool covers = slice->offset < 0 ? slice->size >= local->word
+                                    : start <= word && start + slice->size >= word + local->word;
+    if (covers && slice->offset >= 0 && slice->kind == VOLATILE) return false;
+    is_copied |= covers && slice->kind == BITS;
   }
-  /* With a whole value, and only bits for parts, the word becomes one integer in a register. */
-  return is_copied && is_cut && (is_cut_by_value || !is_used_whole);
+  return is_copied;
+}
+
+/* Unrolling may turn an index into constants, and SROA follows it at once. */
+static bool may_be_cut_anywhere(struct local *local) {
+  bool is_copied = false, is_cut = false;
+  EACH (slice, local->slices) {
+    if (slice->kind == HIDDEN) return true;
+    is_copied |= slice->kind == BITS && slice->size >= local->word;
+    is_cut |= slice->offset < 0 && slice->size % local->word;
+  }
+  return is_copied && is_cut;
+}
+
+/* ---- Keeping it whole */
+
+static LLVMBuilderRef builder_after(const struct local *local, LLVMValueRef place) {
+  LLVMBuilderRef builder = LLVMCreateBuilderInContext(local->context);
+  while (LLVMIsAAllocaInst(LLVMGetNextInstruction(place))) place = LLVMGetNextInstruction(place);
+  LLVMPositionBuilderBefore(builder, LLVMGetNextInstruction(place));
+  return builder;
 }
 
 static void load_word_after(const struct local *local, LLVMValueRef place, uint64_t offset) {
-  LLVMContextRef context = LLVMGetTypeContext(local->type);
-  LLVMBuilderRef builder = LLVMCreateBuilderInContext(context);
-  LLVMTypeRef word = LLVMIntPtrTypeInContext(context, local->layout);
+  LLVMBuilderRef builder = builder_after(local, place);
+  LLVMTypeRef word = LLVMIntPtrTypeInContext(local->context, local->layout);
+  LLVMTypeRef byte = LLVMInt8TypeInContext(local->context);
   LLVMValueRef index = LLVMConstInt(word, offset, false), address = local->slot;
-  while (LLVMIsAAllocaInst(LLVMGetNextInstruction(place))) place = LLVMGetNextInstruction(place);
-  LLVMPositionBuilderBefore(builder, LLVMGetNextInstruction(place));
-  if (offset)
-    address =
-        LLVMBuildInBoundsGEP2(builder, LLVMInt8TypeInContext(context), address, &index, 1, "");
+  if (offset) address = LLVMBuildInBoundsGEP2(builder, byte, address, &index, 1, "");
   LLVMValueRef load = LLVMBuildLoad2(builder, word, address, "");
   LLVMSetVolatile(load, true);
   if (LLVMGetAlignment(local->slot) < local->word) LLVMSetAlignment(load, 1);
   LLVMDisposeBuilder(builder);
 }
 
-static bool keep_word(struct local *local, uint64_t offset) {
-  uint64_t word = offset - offset % local->word;
-  bool is_candidate = local->is_nameless ? word + local->word <= local->size
-                                         : is_in_union(local, local->type, word);
-  if (!is_candidate || !is_at_risk(local, word)) return false;
+static bool keep_word(struct local *local, uint64_t edge) {
+  LLVMTypeRef type = LLVMGetAllocatedType(local->slot);
+  uint64_t word = edge - edge % local->word;
+  if (word == edge) return false;
+  bool is_candidate = local->has_union && !has_union(local, type)
+                          ? word + local->word <= LLVMABISizeOfType(local->layout, type)
+                          : may_hold_reference(local, type, word);
+  if (!is_candidate || !is_copied_whole(local, word)) return false;
   EACH (start, local->starts) load_word_after(local, *start, word);
   PUSH(local->slices, (struct slice){VOLATILE, (int64_t)word, local->word});
   return true;
 }
 
-/* SROA takes apart a large local only where its offsets are in plain view. */
 static bool keep_whole(struct local *local) {
-  bool changed = false, is_small = local->size <= MOST_UNKNOWN_WORDS * local->word;
+  if (local->is_held) return false;
   if (!local->starts.count) PUSH(local->starts, local->slot);
-  for (uint64_t offset = 0; is_small && offset < local->size; offset += local->word)
-    changed |= keep_word(local, offset);
-  for (size_t i = 0; !is_small && i < local->slices.count; i++) {
-    struct slice access = local->slices.items[i];
-    if (access.offset >= 0 && access.size % local->word)
-      changed |= keep_word(local, (uint64_t)access.offset + access.size - 1);
+  if (local->has_union && may_be_cut_anywhere(local)) {
+    LLVMBuilderRef builder = builder_after(local, local->slot);
+    ir_build_hold(builder, local->slot);
+    LLVMDisposeBuilder(builder);
+    return true;
+  }
+  bool changed = false;
+  for (size_t i = 0; i < local->slices.count; i++) {
+    struct slice slice = local->slices.items[i];
+    if (slice.offset < 0) continue;
+    changed |= keep_word(local, (uint64_t)slice.offset);
+    changed |= keep_word(local, (uint64_t)slice.offset + slice.size);
   }
   return changed;
 }
 
 bool pipeline_keep_unions_whole(LLVMValueRef function) {
-  LLVMTargetDataRef layout = LLVMGetModuleDataLayout(LLVMGetGlobalParent(function));
-  LLVMContextRef context = LLVMGetModuleContext(LLVMGetGlobalParent(function));
+  LLVMModuleRef module = LLVMGetGlobalParent(function);
+  LLVMContextRef context = LLVMGetModuleContext(module);
+  LLVMTargetDataRef layout = LLVMGetModuleDataLayout(module);
   unsigned kind = LLVMGetMDKindIDInContext(context, METADATA_UNION, sizeof METADATA_UNION - 1);
   bool changed = false;
   EACH_INSTRUCTION (slot, LLVMGetEntryBasicBlock(function)) {
     if (!LLVMIsAAllocaInst(slot)) continue;
-    struct local local = {layout, slot, LLVMGetAllocatedType(slot),
-                          .word = LLVMPointerSize(layout)};
-    local.is_nameless = !has_union(&local, local.type);
-    if (local.is_nameless && !LLVMGetMetadata(slot, kind)) continue;
-    LLVMSetMetadata(slot, kind,
-                    LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, NULL, 0)));
-    local.size = LLVMABISizeOfType(layout, local.type);
+    struct local local = {context, layout, slot, .word = LLVMPointerSize(layout)};
+    if (!LLVMGetMetadata(slot, kind) && has_union(&local, LLVMGetAllocatedType(slot)))
+      LLVMSetMetadata(slot, kind,
+                      LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, NULL, 0)));
+    local.has_union = LLVMGetMetadata(slot, kind);
     follow(&local, slot);
-    if (!local.escapes) changed |= keep_whole(&local);
+    changed |= keep_whole(&local);
     RELEASE(local.slices);
     RELEASE(local.starts);
   }

@@ -188,9 +188,11 @@ static bool describe_instruction(struct solver *solver, LLVMValueRef value) {
   LLVMOpcode opcode = LLVMGetInstructionOpcode(value);
   // clang-format off
   switch (opcode) {
-  case LLVMAlloca: case LLVMICmp: case LLVMFCmp: case LLVMFNeg: case LLVMFAdd: case LLVMFSub:
-  case LLVMFMul: case LLVMFDiv: case LLVMFRem: case LLVMFPToUI: case LLVMFPToSI: case LLVMUIToFP:
-  case LLVMSIToFP: case LLVMFPTrunc: case LLVMFPExt:
+  case LLVMAlloca: case LLVMICmp: case LLVMFCmp: case LLVMFNeg: case LLVMFRem: case LLVMFPToUI:
+  case LLVMFPToSI: case LLVMUIToFP: case LLVMSIToFP: case LLVMFPTrunc: case LLVMFPExt:
+    return true;
+  case LLVMFAdd: case LLVMFSub: case LLVMFMul: case LLVMFDiv:
+    if (ir_may_pass_operand(value)) add_operands(solver, value, 2, not_fresh);
     return true;
   case LLVMAdd: case LLVMSub: case LLVMMul: case LLVMUDiv: case LLVMSDiv: case LLVMURem:
   case LLVMSRem: case LLVMShl: case LLVMLShr: case LLVMAShr: case LLVMAnd: case LLVMOr: case LLVMXor:

@@ -25,12 +25,16 @@ tri_ref(void) tri_alloc(size_t size) __attribute__((alloc_size(1)));
 tri_ref(void) tri_alloc_leaf(size_t size) __attribute__((alloc_size(1)));
 
 /* Allocates `n` objects of type T or, if T ends in a flexible array, one T with `n` elements. */
-#define tri_new_array(T, n)                                                                        \
+#define tri_new_array(T, n) tri_new_(T, tri_length_(n))
+#define tri_new(T) tri_new_(T, 1)
+
+/* These two are private. The pass takes a constant 1 to mean no array at all. */
+static __inline__ size_t tri_length_(size_t n) { return n; }
+#define tri_new_(T, n)                                                                             \
   (__extension__({                                                                                 \
     static __typeof__(T) tri_witness;                                                              \
     (tri_ref(T))tri_new_from_witness(&tri_witness, (n));                                           \
   }))
-#define tri_new(T) tri_new_array(T, 1)
 /* Not a function: the pass reads the layout from the type of `witness`, and replaces the call. */
 tri_ref(void) tri_new_from_witness(const void *witness, size_t n) __attribute__((nothrow));
 

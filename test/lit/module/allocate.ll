@@ -1,4 +1,5 @@
-; RUN: %opt -passes='tricolor-inline-allocation<refs=plain>' -mtriple=x86_64-linux-gnu %s -o %t.bc
+; RUN: %opt -passes='tricolor-allocators<refs=plain>,tricolor-inline-allocation<refs=plain>' \
+; RUN:   -mtriple=x86_64-linux-gnu %s -o %t.bc
 ; RUN: %llc -relocation-model=pic < %t.bc | FileCheck %s
 ; RUN: %opt -O2 %t.bc | %llc | FileCheck %s --check-prefix=AGAIN
 ; RUN: %opt -passes='tricolor-inline-allocation<refs=plain>' -mtriple=aarch64-linux-gnu %s \

@@ -39,6 +39,15 @@ define void @floats(ptr %a, ptr %b, double %x) {
   ret void
 }
 
+; The optimiser's form of `adds ? x + 1 : x`.
+; CHECK-LABEL: function keep_sum_that_may_be_a_copy{{$}}
+define void @keep_sum_that_may_be_a_copy(ptr %d, double %x, i1 %adds) {
+  %step = select i1 %adds, double 1.0, double -0.0
+  %sum = fadd double %x, %step
+  store double %sum, ptr %d ; CHECK-NEXT: insertion=kept
+  ret void
+}
+
 ; CHECK-LABEL: function elide_small_integers{{$}}
 define void @elide_small_integers(ptr %d, i32 %n, i64 %word) {
   %wide = sext i32 %n to i64

@@ -59,6 +59,15 @@ POINT_PAST(point_past_64, 64)
 POINT_PAST(point_past_80, 80)
 POINT_PAST(point_past_256, 256)
 
+/* The size is a constant only to the optimiser. */
+static char *allocate(size_t size) { return tri_alloc(size); }
+
+NOINLINE static void point_past_inlined(char *volatile *slot) {
+  char *object = allocate(32);
+  watcher = tri_weak_new(object);
+  *slot = object + 32;
+}
+
 static void check_past(void (*point)(char *volatile *slot), char *volatile *slot) {
   point(slot);
   collect();
@@ -97,6 +106,7 @@ int main(int argc, char **argv) {
   char *volatile stack_slot;
   check_past(point_past_16, &stack_slot);
   check_past(point_past_64, &stack_slot);
+  check_past(point_past_inlined, heap_slot);
   check_past(point_past_80, heap_slot);
   check_past(point_past_256, heap_slot);
 

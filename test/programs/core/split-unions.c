@@ -8,6 +8,7 @@
 // RUN: env TRICOLOR_OPTIONS=verify=1,move=all %run %t
 #include "Inputs/check.h"
 #include <stdbool.h>
+#include <string.h>
 #include <tricolor.h>
 
 typedef struct {
@@ -51,6 +52,8 @@ void negate(float *real);
 static void negate(float *real) { *real = -*real; }
 #endif
 
+NOINLINE static void lend(Value *value) { __asm__ volatile("" : : "r"(value) : "memory"); }
+
 /* While it collects, only `value` holds the object. */
 #define CARRY(name, change)                                                                        \
   NOINLINE static void name(void) {                                                                \
@@ -64,12 +67,39 @@ CARRY(carry_beside_real, value.real *= 2)
 CARRY(carry_beside_integer, value.integer++)
 CARRY(carry_beside_alias, alias->real = 1)
 CARRY(carry_beside_call, negate(&value.real))
+CARRY(carry_beside_dead_escape, value.real = 1;
+      for (int i = 0; i < 2; i++) if (i == 5) lend(&value))
+
+NOINLINE static void carry_in_large_array(void) {
+  Value values[100];
+  for (int i = 0; i < 2; i++) values[i].handle = box->exact;
+  for (int i = 0; i < 2; i++)
+    if (never) values[i].real *= 2;
+  forget_and_collect();
+  for (int i = 0; i < 2; i++) box->value = values[i];
+}
+
+NOINLINE static void carry_in_struct(void) {
+  Handle handle = box->exact;
+  if (never) memcpy(&handle, &(int){7}, sizeof(int));
+  forget_and_collect();
+  box->value.handle = handle;
+}
+
+NOINLINE static void carry_in_bytes(void) {
+  Value *value = __builtin_alloca(sizeof *value);
+  value->handle = box->exact;
+  if (never) value->real *= 2;
+  forget_and_collect();
+  box->value = *value;
+}
 
 NOINLINE static bool is_intact(void) { return box->value.handle.object->key == 42; }
 
 int main(void) {
-  void (*carriers[])(void) = {carry_beside_real, carry_beside_integer, carry_beside_alias,
-                              carry_beside_call};
+  void (*carriers[])(void) = {
+      carry_beside_real,        carry_beside_integer, carry_beside_alias, carry_beside_call,
+      carry_beside_dead_escape, carry_in_large_array, carry_in_struct,    carry_in_bytes};
   for (size_t i = 0; i < COUNT(carriers); i++) {
     fill();
     scrub_stack();

@@ -83,6 +83,27 @@ NOINLINE static void test_disguises(void) {
   REQUIRE(variadic(12 TWELVE(ARGUMENT)) == 66);
 }
 
+typedef union {
+  long integer;
+  tri_ref(Node) node;
+} Integer;
+static volatile long zero, sink;
+
+NOINLINE Integer new_integer(long key) { return (Integer){.node = new_node(NULL, key)}; }
+NOINLINE long key_in(Integer integer) { return integer.node->key; }
+
+/* The optimiser multiplies by 1 where the source only copies. The other numbers force a spill. */
+NOINLINE static void test_product(void) {
+  Integer value = new_integer(8);
+  long factor = zero;
+  if (zero) value.integer *= factor;
+  long a = zero, b = zero, c = zero, d = zero, e = zero, f = zero;
+  if (zero) sink = value.integer;
+  upheaval();
+  for (long i = 0; i < zero; i++) sink = a, sink = b, sink = c, sink = d, sink = e, sink = f;
+  REQUIRE(key_in(value) == 8);
+}
+
 NOINLINE static void test_variable_array(long length) {
   tri_ref(Node) nodes[length];
   for (long i = 0; i < length; i++) fill(&nodes[i], i);
@@ -129,6 +150,7 @@ int main(int argc, char **argv) {
   test_integer();
   hold_twelve(upheaval);
   test_disguises();
+  test_product();
   test_variable_array(argc + 20);
   hold_twelve(jump_then_collect);
   REQUIRE(signal(SIGUSR1, on_signal) != SIG_ERR);
