@@ -4,6 +4,7 @@
 #include "finalize.h"
 #include "pacer.h"
 #include "pause.h"
+#include "prefault.h"
 #include "probe.h"
 #include "stats.h"
 #include "sweep.h"
@@ -126,8 +127,9 @@ static bool has_business(size_t size) {
 
 void tri_cycle_poll(size_t size) {
   if (LOAD(&disabled, RELAXED)) return;
+  tri_work_prefault();
   size_t owed = tri_work_is_done() ? 0 : tri_pacer_owed(tri_work_is_delegated());
-  if (!owed && !has_business(size)) return;
+  if (!owed && !has_business(size) && !tri_prefault_is_close()) return;
   uint64_t start = tri_os_now();
   const char *what = has_business(size) ? try_advance(size) : NULL;
   if (owed && !what && !cycle_lock_depth) {
@@ -137,6 +139,10 @@ void tri_cycle_poll(size_t size) {
     if (tri_work_is_done() && is_marking() && tri_os_now() - start < SLICE_TIME / 4 &&
         try_advance(size))
       what = "pause";
+  }
+  if (!what && tri_prefault_is_close()) {
+    tri_prefault_wait();
+    what = "fault";
   }
   if (what) tri_stats_pause(what, start);
 }

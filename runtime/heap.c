@@ -3,7 +3,6 @@
 
 #include "os.h"
 
-#define GROWTH (2 * MIB)      /* a huge page */
 #define SMALL_PAGES (2 * MIB) /* a heap this small is not worth a huge page */
 #define HEADROOM (16 * MIB)   /* address space left for the collector's own arrays */
 #define TABLE_UNIT (64 * KIB) /* the largest page size */
@@ -25,7 +24,7 @@ static size_t idle_end;       /* no block from here on is idle */
 static void *add_area(uintptr_t *next, size_t bits_per_block) {
   uintptr_t start = *next;
   areas[area_count++] = (struct area){start, bits_per_block, 0};
-  *next += align_up((tri_heap.span >> TRI_BLOCK_SHIFT) * bits_per_block / 8, GROWTH) + GROWTH;
+  *next += align_up((tri_heap.span >> TRI_BLOCK_SHIFT) * bits_per_block / 8, HUGE_PAGE) + HUGE_PAGE;
   return (void *)start;
 }
 
@@ -48,7 +47,7 @@ static void unmap_areas_beyond(size_t blocks) {
 }
 
 static bool map_blocks(size_t blocks) {
-  blocks = align_up(blocks, GROWTH / BLOCK_SIZE);
+  blocks = align_up(blocks, HUGE_PAGE / BLOCK_SIZE);
   if (blocks * BLOCK_SIZE > tri_heap.span) return false;
   if (!map_areas(blocks) || !tri_os_can_map(HEADROOM)) {
     unmap_areas_beyond(mapped_blocks);
@@ -58,6 +57,11 @@ static bool map_blocks(size_t blocks) {
   if (blocks > first) tri_os_prefer_huge_pages(block_start(first), (blocks - first) * BLOCK_SIZE);
   mapped_blocks = blocks;
   return true;
+}
+
+bool tri_heap_map(size_t size) {
+  size_t blocks = size / BLOCK_SIZE;
+  return blocks <= mapped_blocks || map_blocks(blocks + mapped_blocks / 8) || map_blocks(blocks);
 }
 
 static bool lay_out(uintptr_t origin, size_t span) {
@@ -130,7 +134,7 @@ size_t tri_heap_take(size_t count, struct block shape, bool may_grow) {
   if (size > tri_heap.limit || tri_heap.used > tri_heap.limit - size) return 0;
   size_t first = first_fit(count), end = first + count;
   if (!may_grow && (end > block_count() || !tri_heap.blocks[first].dirty)) return 0;
-  if (end > mapped_blocks && !map_blocks(end + mapped_blocks / 8) && !map_blocks(end)) return 0;
+  if (!tri_heap_map(end * BLOCK_SIZE)) return 0;
 
   occupy(first, shape);
   shape.kind = BLOCK_LARGE_TAIL;

@@ -11,6 +11,7 @@
 #include <pthread.h>
 
 #define BLOCK_SIZE ((size_t)1 << TRI_BLOCK_SHIFT)
+#define HUGE_PAGE (2 * MIB)
 #define MAX_CELLS (BLOCK_SIZE / TRI_GRANULE)
 #define BITMAP_WORDS (MAX_CELLS / 64)
 
@@ -147,6 +148,8 @@ INLINE bool mark_atomically(struct cell cell) {
 /* Places the heap in the address space, unless that is done. */
 bool tri_heap_create(void);
 void tri_heap_set_limit(void);
+/* Maps the first `size` bytes and their side tables, unless that is done. They stay mapped. */
+bool tri_heap_map(size_t size);
 /* Takes the lowest free blocks that fit, gives them `shape`, and returns the first, or 0. */
 size_t tri_heap_take(size_t count, struct block shape, bool may_grow);
 void tri_heap_free(size_t first, size_t count);

@@ -62,6 +62,13 @@ size_t tri_pacer_young(void) { return pacer.allocated - pacer.ended_at; }
 bool tri_pacer_is_due(size_t size) { return GET(allocated) + size >= GET(due_at); }
 bool tri_pacer_is_overrun(void) { return GET(allocated) >= GET(overrun_at); }
 
+bool tri_pacer_is_large(void) { return GET(old) >= CACHED_HEAP; }
+
+size_t tri_pacer_room(void) {
+  size_t allocated = GET(allocated), due_at = GET(due_at);
+  return due_at - MIN(due_at, allocated);
+}
+
 size_t tri_pacer_idle_allowed(void) { return GET(goal) + 16 * MIB; }
 bool tri_pacer_has_surplus(void) {
   return LOAD(&tri_heap.idle, RELAXED) > tri_pacer_idle_allowed();
@@ -172,7 +179,7 @@ static void plan(void) {
 void tri_pacer_end(bool major) {
   struct estimate cost = {tri_mark_work() - pacer.work_at_begin, pacer.allocated - pacer.began_at};
   (major ? learn_from_major : learn_from_minor)(cost, tri_mark_bytes());
-  pacer.old = tri_mark_bytes();
+  SET(old, tri_mark_bytes());
   pacer.ended_at = pacer.allocated;
   STORE(&tri_stats.bytes_live, pacer.old, RELAXED);
   plan();

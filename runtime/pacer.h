@@ -29,6 +29,10 @@ bool tri_pacer_is_due(size_t size);
 /* Whether the heap has grown so far that the program must wait for the cycle. */
 bool tri_pacer_is_overrun(void);
 bool tri_pacer_has_surplus(void);
+/* Whether so much is live that a major cycle takes long. */
+bool tri_pacer_is_large(void);
+/* The bytes that will be allocated before the next cycle starts. */
+size_t tri_pacer_room(void);
 /* The words that an allocating thread should see scanned before it goes on, or 0. */
 size_t tri_pacer_owed(bool delegated);
 

@@ -2,6 +2,7 @@
 
 #include "cards.h"
 #include "os.h"
+#include "prefault.h"
 #include "relocate.h"
 #include "stats.h"
 
@@ -62,24 +63,29 @@ static void wake_assists(void) {
   tri_os_wake(&progress);
 }
 
-/* It exits when idle, so that it does not keep alive a process whose other threads have all gone.
- */
+/* It exits when idle, or it would keep alive a process whose other threads have all gone. */
 static void *marker_thread(void *unused) {
   for (uint64_t idle_since = FOREVER;;) {
     pthread_mutex_lock(&work_lock);
     uint64_t start = tri_os_now();
-    const char *task = done ? NULL : is_marking() ? "mark" : "relocate";
-    while (delegated && !done && !LOAD(&waiting, RELAXED)) {
+    const char *task = done || !delegated ? NULL : is_marking() ? "mark" : "relocate";
+    bool faults;
+    while (!(faults = tri_prefault_is_due()) && delegated && !done && !LOAD(&waiting, RELAXED)) {
       tri_work_some((struct budget){SLICE_WORDS, 0, FOREVER});
       wake_assists();
     }
     if (task) tri_trace_span(task, start);
     if (task || idle_since == FOREVER) idle_since = tri_os_now();
-    if (done && start > idle_since + LINGER) break;
+    if (!task && !faults && start > idle_since + LINGER) break;
     /* Whoever takes the lock next counts a wakeup as it unlocks, if work is left. */
     uint32_t seen = LOAD(&wakeups, RELAXED);
     pthread_mutex_unlock(&work_lock);
-    tri_os_wait(&wakeups, seen, LINGER);
+    if (faults) {
+      tri_prefault_step();
+      idle_since = FOREVER;
+    } else {
+      tri_os_wait(&wakeups, seen, LINGER);
+    }
   }
   thread_started = false;
   pthread_mutex_unlock(&work_lock);
@@ -111,10 +117,21 @@ void tri_work_resume(bool delegate) {
   STORE(&delegated, delegate && thread_started, RELAXED);
 }
 
+/* If the lock is taken, the next block that the heap grows by will try again. */
+void tri_work_prefault(void) {
+  if (!may_use_marker_thread() || !tri_prefault_plan() || tri_prefault_is_busy() ||
+      !tri_work_try_lock())
+    return;
+  if (!thread_started) thread_started = start_thread();
+  FETCH_ADD(&wakeups, 1, RELAXED);
+  pthread_mutex_unlock(&work_lock);
+  tri_os_wake(&wakeups);
+}
+
 bool tri_work_is_delegated(void) { return LOAD(&delegated, RELAXED); }
 
 void tri_work_assist(size_t words, uint64_t time) {
-  if (tri_work_is_delegated()) {
+  if (tri_work_is_delegated() && !tri_prefault_is_busy()) {
     uint32_t seen = LOAD(&progress, RELAXED);
     STORE(&awaited, tri_mark_work() + words, RELAXED);
     if (!tri_work_is_done()) tri_os_wait(&progress, seen, time); /* a lost wakeup costs `time` */
@@ -134,5 +151,6 @@ void tri_work_assist(size_t words, uint64_t time) {
 
 void tri_work_after_fork(void) {
   thread_started = delegated = false;
+  tri_prefault_after_fork();
   waiting = 0;
 }

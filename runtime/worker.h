@@ -1,4 +1,4 @@
-/* The work done outside pauses (marking and relocation), and the thread that does it. */
+/* The work done outside pauses (marking, relocation, page faults), and the thread that does it. */
 #ifndef TRICOLOR_WORKER_H
 #define TRICOLOR_WORKER_H
 
@@ -21,6 +21,8 @@ bool tri_work_is_done(void);
 bool tri_work_is_delegated(void);
 /* Works, or waits for the marker thread, until `words` more are scanned or `time` has passed. */
 void tri_work_assist(size_t words, uint64_t time);
+/* Has the marker thread touch the pages ahead of a growing heap. */
+void tri_work_prefault(void);
 void tri_work_after_fork(void);
 
 #endif
