@@ -59,15 +59,15 @@ NOINLINE static void lend(Value *value) { __asm__ volatile("" : : "r"(value) : "
   NOINLINE static void name(void) {                                                                \
     Value value, *alias = &value;                                                                  \
     value.handle = box->exact;                                                                     \
-    if (never) change;                                                                             \
+    change;                                                                                        \
     forget_and_collect();                                                                          \
     box->value = *alias;                                                                           \
   }
-CARRY(carry_beside_real, value.real *= 2)
-CARRY(carry_beside_integer, value.integer++)
-CARRY(carry_beside_alias, alias->real = 1)
-CARRY(carry_beside_call, negate(&value.real))
-CARRY(carry_beside_dead_escape, value.real = 1;
+CARRY(carry_beside_real, if (never) value.real *= 2)
+CARRY(carry_beside_integer, if (never) value.integer++)
+CARRY(carry_beside_alias, if (never) alias->real = 1)
+CARRY(carry_beside_call, if (never) negate(&value.real))
+CARRY(carry_beside_dead_escape, if (never) value.real = 1;
       for (int i = 0; i < 2; i++) if (i == 5) lend(&value))
 
 NOINLINE static void carry_in_large_array(void) {
