@@ -60,6 +60,7 @@ STALL = Program("stall", 256, 4)
 LARGE_STALL = Program("stall", 10 * STALL.size, 10 * STALL.tiny_size)
 IDLE = Program("idle", 1000, 20)
 EMPTY = Program("empty", 1, 1)
+CROWDS = [Program("crowd", 1, 1), Program("crowd", 201, 3)]
 SHARING = Program("sharing", 100_000_000, 100_000)
 
 TRICOLOR = Peer("tricolor", Family.TRICOLOR)

@@ -14,7 +14,8 @@ from .report import Session
 from .runner import Runner, show_progress
 
 PEER_SECTIONS = {"throughput": peers.throughput, "stalls": peers.stalls,
-                 "one-core": peers.one_core, "start-up": peers.start_up}
+                 "one-core": peers.one_core, "idle-threads": peers.idle_threads,
+                 "start-up": peers.start_up}
 CHOICE_SECTIONS = {"barriers": choices.barriers, "cards": choices.card_sizes,
                    "conditional": choices.conditional_marks, "order": choices.marking_order}
 SECTIONS = PEER_SECTIONS | CHOICE_SECTIONS

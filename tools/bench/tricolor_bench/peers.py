@@ -2,8 +2,8 @@
 from typing import Optional
 
 from . import plots
-from .catalog import (BOEHM, EMPTY, GO, IDLE, LARGE_STALL, MALLOC, MIMALLOC, PROGRAMS, STALL,
-                      TRICOLOR, Peer, Program)
+from .catalog import (BOEHM, CROWDS, EMPTY, GO, IDLE, LARGE_STALL, MALLOC, MIMALLOC, PROGRAMS,
+                      STALL, TRICOLOR, Peer, Program)
 from .report import Cell, Session, geometric_mean
 from .runner import Job, Results
 
@@ -119,6 +119,16 @@ def one_core(session: Session) -> None:
     session.target("one core: times as fast as Boehm, mean", mean, least=1)
     session.target("one core: times as fast as Boehm, worst program", least_speed_up(results),
                    least=1)
+
+
+def idle_threads(session: Session) -> None:
+    jobs = [Job(program, peer) for program in CROWDS for peer in rivals(session)]
+    results = session.keep("idle-threads", session.runner.measure(jobs))
+    session.table("Idle threads", "One thread allocates. The others wake ten times a second.",
+                  ["peer", "idle threads", "wall s", "p99 pause ms", "longest pause ms"],
+                  [[job.peer.name, session.runner.size(job.program) - 1,
+                    *(results.median(job, key)
+                      for key in ("wall_s", "pause_p99_ms", "pause_max_ms"))] for job in jobs])
 
 
 def start_up(session: Session) -> None:
