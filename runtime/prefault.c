@@ -25,7 +25,8 @@ bool tri_prefault_plan(void) {
   if (LIKELY(extent == LOAD(&planned_at, RELAXED)) || extent < LEAST_HEAP) return false;
   STORE(&planned_at, extent, RELAXED);
   size_t lead = tri_pacer_is_large() ? LEAD : MIN(LEAD, tri_pacer_room());
-  STORE(&wanted, MIN(extent + lead, LOAD(&tri_heap.limit, RELAXED)), RELAXED);
+  size_t limit = align_down(LOAD(&tri_heap.limit, RELAXED), HUGE_PAGE);
+  STORE(&wanted, MIN(extent + lead, limit), RELAXED);
   return tri_prefault_is_due();
 }
 

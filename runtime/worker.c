@@ -92,14 +92,14 @@ static void *marker_thread(void *unused) {
   return unused;
 }
 
-/* The thread is not registered, and takes no signal. */
+/* The thread is not registered, and takes no signal. It needs a stack of the usual size: that holds
+ * the program's thread-locals, and runs its exit handlers if this thread is the last. */
 static bool start_thread(void) {
   pthread_t thread;
   pthread_attr_t attributes;
   sigset_t all;
   sigfillset(&all);
   pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, 256 * KIB);
   pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
   pthread_attr_setsigmask_np(&attributes, &all);
   bool started = pthread_create(&thread, &attributes, marker_thread, NULL) == 0;

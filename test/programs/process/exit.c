@@ -10,7 +10,10 @@
 static Token *volatile tokens[TOKENS];
 static pthread_t main_thread;
 
+/* It may run on the marker's thread, and needs an ordinary stack there. */
 static void at_exit(void) {
+  volatile char deep[1 << 20];
+  for (size_t i = sizeof deep; i--;) deep[i] = 0;
   allocate_through_a_cycle();
   collect_thoroughly();
   CHECK(are_tokens(tokens));
