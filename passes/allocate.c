@@ -81,7 +81,7 @@ void expose_allocators(struct pass *pass) {
   for (LLVMValueRef function = first; function; function = LLVMGetNextFunction(function)) {
     if (!returns_collected_memory(function)) continue;
     map_set(&wrappers, function, true);
-    note_constant_sizes(pass, function);
+    if (!pass->is_repeat) note_constant_sizes(pass, function);
     EACH_USE (use, function) {
       LLVMValueRef call = LLVMGetUser(use);
       if (ir_callee(call) == function && ir_is_pointer(call))

@@ -205,9 +205,12 @@ static LLVMValueRef layout_of(struct pass *pass, LLVMValueRef call, struct shape
   return layout;
 }
 
-static bool ends_in_array(LLVMTypeRef type) {
-  while (is_kind(type, LLVMStructTypeKind) && LLVMCountStructElementTypes(type))
+/* A union may hide one. */
+static bool may_end_in_array(LLVMTypeRef type) {
+  while (is_kind(type, LLVMStructTypeKind) && LLVMCountStructElementTypes(type)) {
+    if (is_named(type, "union.")) return true;
     type = LLVMStructGetTypeAtIndex(type, LLVMCountStructElementTypes(type) - 1);
+  }
   return is_kind(type, LLVMArrayTypeKind);
 }
 
@@ -217,7 +220,7 @@ static LLVMValueRef allocate_typed(struct pass *pass, LLVMValueRef call, struct 
   if (!arguments[0]) return NULL;
   /* tri_rt_new pads, so that a reference just past an array stays inside its object. */
   bool single = count == ir_word(pass, 1) && shape.element == shape.type &&
-                shape.element_size <= TRI_INLINE_MAX && !ends_in_array(shape.type);
+                shape.element_size <= TRI_INLINE_MAX && !may_end_in_array(shape.type);
   return ir_call(pass, single ? "tri_rt_new_one" : "tri_rt_new", LLVMTypeOf(call), arguments,
                  single ? 1 : 2);
 }
@@ -233,6 +236,9 @@ static LLVMValueRef allocate_plain(struct pass *pass, LLVMValueRef call, struct 
   size = LLVMBuildAdd(builder, size, ir_word(pass, shape.head_size), "");
   LLVMValueRef overflows = LLVMBuildICmp(builder, LLVMIntUGT, count, ir_word(pass, most), "");
   size = LLVMBuildSelect(builder, overflows, greatest, size, "");
+  int64_t bytes = 0;
+  if (ir_constant(size, &bytes) && TRI_IS_TIGHT(bytes) && may_end_in_array(shape.type))
+    size = ir_word(pass, (uint64_t)bytes + 1); /* padded, as in typed code */
   return ir_call(pass, "tri_alloc", LLVMTypeOf(call), &size, 1);
 }
 

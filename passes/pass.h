@@ -30,6 +30,7 @@ struct pass {
   unsigned word_size; /* in bytes */
   unsigned own_kind, no_barrier_kind, rules_kind, tbaa_kind;
   bool wants_remarks, failed;
+  bool is_repeat; /* the pass has seen the module before, so the optimiser may have too */
   char **errors;
   ARRAY(LLVMValueRef) sites;
   LLVMValueRef site_table; /* a stand-in until sites_finish */

@@ -101,6 +101,7 @@ static void run_stages(struct pass *pass, const char *name) {
 bool pipeline_run(LLVMModuleRef module, const char *stage, const char *options, char **errors) {
   struct pass pass;
   pass_begin(&pass, module, errors);
+  pass.is_repeat = pipeline_has_recorded_options(module);
   if (pipeline_has_stage(stage))
     choose_options(&pass, options);
   else

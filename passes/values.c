@@ -155,20 +155,26 @@ static bool is_one_of(const char *name, const char *const *names) {
 static bool describe_library_call(struct solver *solver, LLVMValueRef call) {
   // clang-format off
   static const char *const numbers[] = {
-      "llvm.ctpop", "llvm.ctlz", "llvm.cttz", "llvm.fabs", "llvm.sqrt", "llvm.fma", "llvm.fmuladd",
-      "llvm.floor", "llvm.ceil", "llvm.trunc", "llvm.round", "llvm.rint", "llvm.copysign", "llvm.pow",
+      "llvm.ctpop", "llvm.ctlz", "llvm.cttz", "llvm.sqrt", "llvm.fma", "llvm.fmuladd",
+      "llvm.floor", "llvm.ceil", "llvm.trunc", "llvm.round", "llvm.rint", "llvm.pow",
       "llvm.sin", "llvm.cos", "llvm.exp", "llvm.log", "llvm.minnum", "llvm.maxnum", "llvm.scmp",
       "llvm.ucmp", "llvm.threadlocal.address", "strlen", "strnlen", "strcmp", "memcmp", NULL};
   static const char *const mathematics[] = {
       "sqrt", "pow", "exp", "log", "sin", "cos", "tan", "atan2", "fmod", "floor", "ceil", NULL};
   static const char *const choices[] = {"llvm.smin", "llvm.smax", "llvm.umin", "llvm.umax", NULL};
+  /* LLVM makes these, and fneg, out of integer masks on the top bit. */
+  static const char *const signs[] = {"llvm.fabs", "llvm.copysign", NULL};
   // clang-format on
   const char *name = ir_callee_name(call);
   if (!*name || !LLVMIsDeclaration(ir_callee(call))) return false;
   if (is_one_of(name, numbers)) return true;
   if (is_floating(LLVMTypeOf(call)) && is_one_of(name, mathematics)) return true;
-  if (!is_one_of(name, choices)) return false;
-  add_operands(solver, call, 2, NULL);
+  if (is_one_of(name, signs))
+    add_operands(solver, call, 1, not_fresh);
+  else if (is_one_of(name, choices))
+    add_operands(solver, call, 2, NULL);
+  else
+    return false;
   return true;
 }
 
@@ -188,8 +194,11 @@ static bool describe_instruction(struct solver *solver, LLVMValueRef value) {
   LLVMOpcode opcode = LLVMGetInstructionOpcode(value);
   // clang-format off
   switch (opcode) {
-  case LLVMAlloca: case LLVMICmp: case LLVMFCmp: case LLVMFNeg: case LLVMFRem: case LLVMFPToUI:
-  case LLVMFPToSI: case LLVMUIToFP: case LLVMSIToFP: case LLVMFPTrunc: case LLVMFPExt:
+  case LLVMAlloca: case LLVMICmp: case LLVMFCmp: case LLVMFRem: case LLVMFPToUI: case LLVMFPToSI:
+  case LLVMUIToFP: case LLVMSIToFP: case LLVMFPTrunc: case LLVMFPExt:
+    return true;
+  case LLVMFNeg:
+    add_operands(solver, value, 1, not_fresh);
     return true;
   case LLVMFAdd: case LLVMFSub: case LLVMFMul: case LLVMFDiv:
     if (ir_may_pass_operand(value)) add_operands(solver, value, 2, not_fresh);

@@ -48,6 +48,21 @@ define void @keep_sum_that_may_be_a_copy(ptr %d, double %x, i1 %adds) {
   ret void
 }
 
+; The optimiser's forms of masks on a word's top bit.
+; CHECK-LABEL: function keep_changed_sign{{$}}
+define void @keep_changed_sign(ptr %a, ptr %b, ptr %c, ptr %d, double %x, double %y) {
+  %cleared = call double @llvm.fabs.f64(double %x)
+  store double %cleared, ptr %a ; CHECK-NEXT: insertion=kept
+  %flipped = fneg double %x
+  store double %flipped, ptr %b ; CHECK-NEXT: insertion=kept
+  %sum = fadd double %y, 1.0
+  %copied = call double @llvm.copysign.f64(double %x, double %sum)
+  store double %copied, ptr %c ; CHECK-NEXT: insertion=kept
+  %number = call double @llvm.copysign.f64(double %sum, double %x)
+  store double %number, ptr %d ; CHECK-NEXT: insertion=no-reference
+  ret void
+}
+
 ; CHECK-LABEL: function elide_small_integers{{$}}
 define void @elide_small_integers(ptr %d, i32 %n, i64 %word) {
   %wide = sext i32 %n to i64

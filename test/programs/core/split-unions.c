@@ -22,6 +22,7 @@ typedef struct {
 typedef union {
   float real;
   int integer;
+  unsigned halves[2];
   Handle handle;
 } Value;
 
@@ -32,6 +33,7 @@ typedef struct {
 
 static tri_ref(Box) volatile box;
 static volatile bool never;
+static volatile unsigned zero;
 
 NOINLINE static void fill(void) {
   box = tri_new(Box);
@@ -94,12 +96,54 @@ NOINLINE static void carry_in_bytes(void) {
   box->value = *value;
 }
 
+/* Each half is written on both sides of the call, so no whole store need stay. */
+NOINLINE static void carry_while_tagged(void) {
+  box->value.handle = box->exact;
+  Value value = box->value;
+  box->value.handle.object = NULL;
+  value.halves[0] |= zero;
+  value.halves[1] |= zero << 16;
+  forget_and_collect();
+  value.halves[1] &= 0xffff;
+  value.halves[0] &= ~7U;
+  box->value = value;
+}
+
+typedef struct {
+  char *at;
+} Cursor;
+
+static void put(Cursor *cursor, unsigned number) { memcpy(cursor->at, &number, sizeof number); }
+
+NOINLINE static void carry_behind_cursor(void) {
+  Handle handle = box->exact;
+  Cursor cursor = {(char *)&handle};
+  if (never) put(&cursor, zero);
+  forget_and_collect();
+  box->value.handle = handle;
+}
+
+NOINLINE static void carry_in_indexed_structs(void) {
+  Handle handles[2];
+  for (int i = 0; i < 2; i++) handles[i] = box->exact;
+  for (int i = 0; i < 2; i++) {
+    if (!never) continue;
+    float real;
+    memcpy(&real, &handles[i], sizeof real);
+    real *= 2;
+    memcpy(&handles[i], &real, sizeof real);
+  }
+  forget_and_collect();
+  for (int i = 0; i < 2; i++) box->value.handle = handles[i];
+}
+
 NOINLINE static bool is_intact(void) { return box->value.handle.object->key == 42; }
 
 int main(void) {
-  void (*carriers[])(void) = {
-      carry_beside_real,        carry_beside_integer, carry_beside_alias, carry_beside_call,
-      carry_beside_dead_escape, carry_in_large_array, carry_in_struct,    carry_in_bytes};
+  void (*carriers[])(void) = {carry_beside_real,   carry_beside_integer,     carry_beside_alias,
+                              carry_beside_call,   carry_beside_dead_escape, carry_in_large_array,
+                              carry_in_struct,     carry_in_bytes,           carry_while_tagged,
+                              carry_behind_cursor, carry_in_indexed_structs};
   for (size_t i = 0; i < COUNT(carriers); i++) {
     fill();
     scrub_stack();
