@@ -86,7 +86,8 @@ static struct patch find_patch(struct lane *lane, size_t most) {
 
 static NOINLINE void open_patch(struct thread *self, struct lane *lane) {
   size_t stress = tri_config.options.stress;
-  struct patch patch = find_patch(lane, stress ? MIN(stress / 4 + 1, MAX_CELLS) : MAX_CELLS);
+  size_t most = tri_heap.blocks[lane->block].cells / tri_pacer_steps() + 1;
+  struct patch patch = find_patch(lane, stress ? MIN(stress / 4 + 1, most) : most);
   if (stress) self->stress_count += patch.count + count_bits(patch.scattered);
   if (tri_heap.blocks[lane->block].dirty) clear_patch(patch);
   if (!allocates_black())
@@ -198,7 +199,7 @@ static NOINLINE void *allocate_very_slowly(unsigned space, size_t size, bool cle
   if (!tri_spaces_create()) return out_of_memory(size);
   bool large = !tri_spaces[space].cell_size;
   if (UNLIKELY(tri_config.options.stress)) apply_stress(self, large);
-  void *object = large ? NULL : take_cell(self, space);
+  void *object = large || tri_pacer_steps() > 1 ? NULL : take_cell(self, space);
   if (object) return object;
 
   int saved = errno;

@@ -62,6 +62,11 @@ size_t tri_pacer_young(void) { return pacer.allocated - pacer.ended_at; }
 bool tri_pacer_is_due(size_t size) { return GET(allocated) + size >= GET(due_at); }
 bool tri_pacer_is_overrun(void) { return GET(allocated) >= GET(overrun_at); }
 
+unsigned tri_pacer_steps(void) {
+  unsigned pressure = MIN(GET(pressure), MAX_PRESSURE);
+  return pressure < 2 || !is_marking() ? 1 : 1U << 2 * pressure;
+}
+
 bool tri_pacer_is_large(void) { return GET(old) >= CACHED_HEAP; }
 
 size_t tri_pacer_room(void) {

@@ -28,6 +28,9 @@ void tri_pacer_demand_major(void);
 bool tri_pacer_is_due(size_t size);
 /* Whether the heap has grown so far that the program must wait for the cycle. */
 bool tri_pacer_is_overrun(void);
+/* Into how many steps a block's allocation is cut, each with its assist. It is more than one while
+ * the program makes work as fast as that is done. */
+unsigned tri_pacer_steps(void);
 bool tri_pacer_has_surplus(void);
 /* Whether so much is live that a major cycle takes long. */
 bool tri_pacer_is_large(void);
