@@ -59,10 +59,11 @@ static bool may_be_fat(struct pass *pass, const struct write *write) {
   return !ir_is_call(instruction) && LLVMGetVolatile(instruction);
 }
 
-/* Typed code makes references in pieces only by copying bytes, or a union's members. */
+/* Typed code makes references in pieces only by copying bytes, or a union's members. A small memcpy
+ * becomes a store with no tag. */
 static bool is_typed_number(struct pass *pass, const struct write *write) {
-  if (!pass->options.typed || write->kind == WRITE_COPY || write->kind == WRITE_FILL ||
-      !write_value(write) || !strcmp(access_type(pass, write).name, "omnipotent char"))
+  const char *name = access_type(pass, write).name;
+  if (!pass->options.typed || !*name || !strcmp(name, "omnipotent char") || !write_value(write))
     return false;
   LLVMTypeRef type = LLVMTypeOf(write_value(write));
   return write->size && write->size < pass->word_size && lane_bits(pass, type) > 8;
@@ -229,7 +230,24 @@ static bool may_change_counts(struct plan *plan, const struct write *write, unsi
          !(plan->pass->options.elide && writes_data(plan->pass, write));
 }
 
+/* A callee that fills its `sret` counts for itself. Assembly and libatomic do not. */
+static bool may_escape_counting(struct pass *pass, const struct write *write, unsigned places) {
+  LLVMValueRef call = write->instruction;
+  if (write->kind != WRITE_FOREIGN || write->size < pass->word_size ||
+      !(places & (PLACE_ANY | PLACE_FRESH)))
+    return false;
+  if (!LLVMIsAInlineAsm(LLVMGetCalledValue(call)))
+    return ir_starts_with(ir_callee_name(call), "__atomic_");
+  LLVMTypeKind kind = LLVMGetTypeKind(
+      LLVMGetTypeAttributeValue(ir_call_attribute(call, write->address_index + 1, "elementtype")));
+  return kind != LLVMIntegerTypeKind && kind != LLVMDoubleTypeKind;
+}
+
 static void colour_counts(struct plan *plan, struct write *write, unsigned places) {
+  if (may_escape_counting(plan->pass, write, places))
+    pass_error(plan->pass, write->instruction,
+               "barrier=rc cannot count a write by inline assembly or libatomic: write to a local "
+               "and copy it, or use a lock");
   write->counts = may_change_counts(plan, write, places);
   if (!write->counts || !plan->pass->options.elide) return;
   bool is_null = is_still_null(plan, write);

@@ -147,6 +147,8 @@ static bool has_usual_frame(LLVMValueRef function) {
 /* Arguments on the stack lie in the caller's frame, yet are the callee's to change. */
 static bool has_stack_arguments(struct pass *pass, LLVMValueRef call) {
   uint64_t words = 0;
+  /* A target's own convention, such as ms_abi, has other rules. */
+  if (LLVMGetInstructionCallConv(call) >= LLVMX86StdcallCallConv) return true;
   for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
     LLVMTypeRef type = LLVMTypeOf(LLVMGetOperand(call, i));
     if (is_scalable_type(type) || ir_call_attribute(call, i + 1, "byval")) return true;

@@ -40,9 +40,10 @@ struct Tricolor : PassInfoMixin<Tricolor> {
 };
 
 struct WholeUnions : PassInfoMixin<WholeUnions> {
+  bool sroa_is_next;
   static StringRef name() { return "tricolor-unions"; }
-  static PreservedAnalyses run(Function &function, FunctionAnalysisManager & /*unused*/) {
-    if (!pipeline_keep_unions_whole(wrap(&function))) return PreservedAnalyses::all();
+  PreservedAnalyses run(Function &function, FunctionAnalysisManager & /*unused*/) const {
+    if (!pipeline_keep_unions_whole(wrap(&function), sroa_is_next)) return PreservedAnalyses::all();
     PreservedAnalyses preserved;
     preserved.preserveSet<CFGAnalyses>();
     return preserved;
@@ -101,13 +102,14 @@ void register_callbacks(PassBuilder &builder) {
     if (level == OptimizationLevel::O0) return;
     /* Pointer variables would hide which unions are accessed in parts. */
     passes.addPass(createModuleToFunctionPassAdaptor(PromotePass()));
-    passes.addPass(createModuleToFunctionPassAdaptor(WholeUnions()));
+    passes.addPass(createModuleToFunctionPassAdaptor(WholeUnions{{}, true}));
   });
   builder.registerCGSCCOptimizerLateEPCallback([](CGSCCPassManager &passes, OptimizationLevel) {
-    passes.addPass(createCGSCCToFunctionPassAdaptor(WholeUnions()));
+    passes.addPass(createCGSCCToFunctionPassAdaptor(WholeUnions{{}, true}));
   });
-  builder.registerPeepholeEPCallback(
-      [](FunctionPassManager &passes, OptimizationLevel) { passes.addPass(WholeUnions()); });
+  builder.registerPeepholeEPCallback([](FunctionPassManager &passes, OptimizationLevel) {
+    passes.addPass(WholeUnions{{}, false});
+  });
   auto isolate = [](ModulePassManager &passes, OptimizationLevel, auto... /*phase*/) {
     passes.addPass(Tricolor([](Module &module) {
       if (pipeline_has_recorded_options(wrap(&module))) run(module, "isolate", std::nullopt);

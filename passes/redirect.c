@@ -9,6 +9,7 @@
 #define NAME(function) #function,
 static const char *const writers[] = {TRI_WRAPPED_COPIES(NAME) TRI_WRAPPED_WRITERS(NAME) NULL};
 static const char *const clears[] = {TRI_WRAPPED_CLEARS(NAME) NULL};
+static const char *const readers[] = {TRI_WRAPPED_READERS(NAME) NULL};
 static const char *const process[] = {TRI_WRAPPED_PROCESS(NAME) NULL};
 
 /* ISO C leaves these everyday words to the program, which may define them in another file. The
@@ -50,8 +51,9 @@ static bool is_from_libc(struct pass *pass, LLVMValueRef function, const char *n
 
 /* A wrapper also writes cards, waits for pauses and keeps pointers. */
 static void drop_promises(LLVMValueRef call) {
-  static const char *const promises[] = {"memory",    "nosync",   "nofree",     "nocallback",
-                                         "nocapture", "captures", "willreturn", "writeonly"};
+  static const char *const promises[] = {"memory",     "nosync",    "nofree",
+                                         "nocallback", "nocapture", "captures",
+                                         "willreturn", "writeonly", "readonly"};
   for (size_t i = 0; i < sizeof promises / sizeof *promises; i++) {
     unsigned kind = LLVMGetEnumAttributeKindForName(promises[i], strlen(promises[i]));
     if (!kind) continue;
@@ -90,6 +92,7 @@ void redirect_libc(struct pass *pass) {
   unsigned barrier = pass->options.barrier;
   redirect_all(pass, process);
   if (barrier != TRI_BARRIER_NONE) redirect_all(pass, writers);
+  if (pass->options.moving) redirect_all(pass, readers);
   if (barrier == TRI_BARRIER_YUASA || barrier == TRI_BARRIER_HYBRID || barrier == TRI_BARRIER_RC)
     redirect_all(pass, clears);
 }

@@ -1,12 +1,17 @@
-/* Stops SROA from cutting a reference in two.
+/* Stops SROA from cutting a reference in two, or moving it off a word boundary.
  *
  * Where a function touches part of a word of a local, typically a union's narrow member, SROA keeps
  * that word in pieces, even on the paths that only copy it. No pause can see a reference in pieces,
  * and no read barrier can heal one. SROA never cuts a volatile access, so one volatile load keeps
  * the word whole, in its stack slot. If a part is also written, later passes could carry the parts
- * in registers and drop the slot's stores, so those become volatile too. Inlining brings new
- * accesses into view, so this runs several times. It trusts nothing that could be deleted before
- * the next SROA, such as an escape. */
+ * in registers and drop the slot's stores, so those become volatile too.
+ *
+ * If the cut word is data, such as the tag of { int tag; void *value; }, SROA gives all that
+ * follows the cut one new slot, in which references are misaligned. A load of the next one cuts
+ * there too.
+ *
+ * Inlining brings new accesses into view, so this runs several times. It trusts nothing that could
+ * be deleted before the next SROA, such as an escape. */
 #include "pipeline.h"
 #include "references.h"
 
@@ -23,6 +28,7 @@ struct slice {
   int64_t offset;
   uint64_t size;
   LLVMValueRef writer; /* null for a read */
+  LLVMTypeRef type;    /* null unless it is a load or store */
 };
 
 struct local {
@@ -30,7 +36,7 @@ struct local {
   LLVMTargetDataRef layout;
   LLVMValueRef slot;
   uint64_t word;
-  bool has_union, is_held;
+  bool has_union, is_held, sroa_is_next;
   ARRAY(struct slice) slices;
   ARRAY(LLVMValueRef) starts;
   struct map aliases; /* the offset at which each was followed */
@@ -90,7 +96,7 @@ static void note_value(struct local *local, LLVMValueRef access, LLVMValueRef va
       kind == LLVMIntegerTypeKind || kind == LLVMStructTypeKind || kind == LLVMArrayTypeKind;
   if (is_scalable_type(type)) return;
   struct slice slice = {is_bits ? BITS : VALUE, offset, LLVMStoreSizeOfType(local->layout, type),
-                        LLVMIsAStoreInst(access)};
+                        LLVMIsAStoreInst(access), type};
   if (LLVMGetVolatile(access)) slice.kind = VOLATILE;
   PUSH(local->slices, slice);
 }
@@ -100,7 +106,7 @@ static void note_bytes(struct local *local, LLVMValueRef call, LLVMValueRef addr
   int64_t size = 0;
   if (!ir_constant(LLVMGetOperand(call, 2), &size)) size = INT32_MAX + INT64_C(1);
   LLVMValueRef writer = LLVMGetOperand(call, 0) == address ? call : NULL;
-  PUSH(local->slices, (struct slice){BITS, offset, (uint64_t)size, writer});
+  PUSH(local->slices, (struct slice){BITS, offset, (uint64_t)size, writer, NULL});
 }
 
 static int64_t offset_after(LLVMValueRef step, LLVMValueRef address, int64_t offset) {
@@ -148,7 +154,7 @@ static void follow_hidden(struct local *local, LLVMValueRef user, int64_t offset
   LLVMValueRef holder = LLVMIsAStoreInst(user) ? underlying_object(LLVMGetOperand(user, 1)) : NULL;
   if (holder && !LLVMIsAAllocaInst(holder)) return;
   if (local->has_union)
-    PUSH(local->slices, (struct slice){HIDDEN, UNKNOWN_OFFSET, 0, NULL});
+    PUSH(local->slices, (struct slice){HIDDEN, UNKNOWN_OFFSET, 0, NULL, NULL});
   else
     (holder ? follow_holder : follow_alias)(local, holder ? holder : user, offset);
 }
@@ -212,16 +218,26 @@ static LLVMBuilderRef builder_after(const struct local *local, LLVMValueRef plac
   return builder;
 }
 
-static void load_word_after(const struct local *local, LLVMValueRef place, uint64_t offset) {
+static LLVMValueRef load_word_after(const struct local *local, LLVMValueRef place, uint64_t offset,
+                                    LLVMTypeRef type) {
   LLVMBuilderRef builder = builder_after(local, place);
   LLVMTypeRef word = LLVMIntPtrTypeInContext(local->context, local->layout);
   LLVMTypeRef byte = LLVMInt8TypeInContext(local->context);
   LLVMValueRef index = LLVMConstInt(word, offset, false), address = local->slot;
   if (offset) address = LLVMBuildInBoundsGEP2(builder, byte, address, &index, 1, "");
-  LLVMValueRef load = LLVMBuildLoad2(builder, word, address, "");
-  LLVMSetVolatile(load, true);
+  LLVMValueRef load = LLVMBuildLoad2(builder, type ? type : word, address, "");
   if (LLVMGetAlignment(local->slot) < local->word) LLVMSetAlignment(load, 1);
   LLVMDisposeBuilder(builder);
+  return load;
+}
+
+static void note_kept(struct local *local, uint64_t word) {
+  PUSH(local->slices, (struct slice){VOLATILE, (int64_t)word, local->word, NULL, NULL});
+}
+
+static void keep_in_slot(struct local *local, uint64_t word) {
+  EACH (start, local->starts) LLVMSetVolatile(load_word_after(local, *start, word, NULL), true);
+  note_kept(local, word);
 }
 
 static bool keep_stores(struct local *local, uint64_t word) {
@@ -243,21 +259,52 @@ static bool keep_stores(struct local *local, uint64_t word) {
   return changed;
 }
 
-static bool keep_word(struct local *local, uint64_t edge, bool is_written) {
+static bool is_candidate(const struct local *local, uint64_t word) {
   LLVMTypeRef type = LLVMGetAllocatedType(local->slot);
+  if (!local->has_union || has_union(local, type)) return may_hold_reference(local, type, word);
+  return word + local->word <= LLVMABISizeOfType(local->layout, type);
+}
+
+static bool keep_word(struct local *local, uint64_t edge, bool is_written) {
   uint64_t word = edge - edge % local->word;
-  if (word == edge) return false;
-  bool is_candidate = local->has_union && !has_union(local, type)
-                          ? word + local->word <= LLVMABISizeOfType(local->layout, type)
-                          : may_hold_reference(local, type, word);
-  if (!is_candidate) return false;
+  if (word == edge || !is_candidate(local, word)) return false;
   bool is_new = !is_kept(local, word);
-  if (is_new) {
-    if (!is_copied_whole(local, word)) return false;
-    EACH (start, local->starts) load_word_after(local, *start, word);
-    PUSH(local->slices, (struct slice){VOLATILE, (int64_t)word, local->word, NULL});
-  }
+  if (is_new && !is_copied_whole(local, word)) return false;
+  if (is_new) keep_in_slot(local, word);
   return (is_written && keep_stores(local, word)) || is_new;
+}
+
+/* How far the copies reach that run on from `edge`. A fill carries no reference. */
+static uint64_t reach_of_copies(struct local *local, uint64_t edge) {
+  uint64_t end = 0;
+  EACH (slice, local->slices) {
+    if (slice->kind != BITS || slice->size <= local->word || slice->offset > (int64_t)edge ||
+        (slice->writer && LLVMIsAMemSetInst(slice->writer)))
+      continue;
+    uint64_t reach = (slice->offset < 0 ? edge : (uint64_t)slice->offset) + slice->size;
+    if (reach > end) end = reach;
+  }
+  uint64_t size = LLVMABISizeOfType(local->layout, LLVMGetAllocatedType(local->slot));
+  return end < size ? end : size;
+}
+
+static bool realign_after(struct local *local, uint64_t edge) {
+  if (edge % local->word == 0) return false;
+  uint64_t word = edge - edge % local->word + local->word, end = reach_of_copies(local, edge);
+  while (word < end && !is_candidate(local, word)) word += local->word;
+  if (word >= end || is_kept(local, word)) return false;
+  if (!local->sroa_is_next) {
+    keep_in_slot(local, word);
+    return true;
+  }
+  /* An unused load lasts until then, and still lets the word live in a register. */
+  LLVMTypeRef type = NULL;
+  EACH (slice, local->slices)
+    if (slice->type && slice->offset == (int64_t)word && slice->size == local->word)
+      type = slice->type;
+  load_word_after(local, local->slot, word, type);
+  note_kept(local, word);
+  return true;
 }
 
 static bool keep_whole(struct local *local) {
@@ -274,10 +321,16 @@ static bool keep_whole(struct local *local) {
     changed |= keep_word(local, (uint64_t)slice.offset, slice.writer);
     changed |= keep_word(local, (uint64_t)slice.offset + slice.size, slice.writer);
   }
+  for (size_t i = 0; i < local->slices.count; i++) {
+    struct slice slice = local->slices.items[i];
+    if (slice.offset < 0) continue;
+    changed |= realign_after(local, (uint64_t)slice.offset);
+    changed |= realign_after(local, (uint64_t)slice.offset + slice.size);
+  }
   return changed;
 }
 
-bool pipeline_keep_unions_whole(LLVMValueRef function) {
+bool pipeline_keep_unions_whole(LLVMValueRef function, bool sroa_is_next) {
   LLVMModuleRef module = LLVMGetGlobalParent(function);
   LLVMContextRef context = LLVMGetModuleContext(module);
   LLVMTargetDataRef layout = LLVMGetModuleDataLayout(module);
@@ -285,7 +338,8 @@ bool pipeline_keep_unions_whole(LLVMValueRef function) {
   bool changed = false;
   EACH_INSTRUCTION (slot, LLVMGetEntryBasicBlock(function)) {
     if (!LLVMIsAAllocaInst(slot)) continue;
-    struct local local = {context, layout, slot, .word = LLVMPointerSize(layout)};
+    struct local local = {context, layout, slot, .word = LLVMPointerSize(layout),
+                          .sroa_is_next = sroa_is_next};
     if (!LLVMGetMetadata(slot, kind) && has_union(&local, LLVMGetAllocatedType(slot)))
       LLVMSetMetadata(slot, kind,
                       LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, NULL, 0)));

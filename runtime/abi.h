@@ -147,6 +147,8 @@ enum tri_claim {
   X(memcpy) X(memmove) X(mempcpy) X(bcopy) X(__memcpy_chk) X(__memmove_chk) X(__mempcpy_chk)
 /* These store no reference, so only deletion barriers and counts need them redirected. */
 #define TRI_WRAPPED_CLEARS(X) X(memset) X(bzero) X(explicit_bzero) X(__memset_chk)
+/* These only read, so only moving needs them redirected. */
+#define TRI_WRAPPED_READERS(X) X(memcmp) X(bcmp)
 #define TRI_WRAPPED_WRITERS(X) \
   X(qsort) X(qsort_r) X(strtol) X(strtoul) X(strtoll) X(strtoull) X(strtoimax) X(strtoumax) \
   X(strtod) X(strtof) X(strtold) X(__isoc23_strtol) X(__isoc23_strtoul) X(__isoc23_strtoll) \

@@ -126,6 +126,24 @@ EXPORT void tri_wrap_bcopy(const void *from, void *to, size_t size) {
 EXPORT void tri_wrap_bzero(void *to, size_t size) { tri_wrap_memset(to, 0, size); }
 EXPORT void tri_wrap_explicit_bzero(void *to, size_t size) { HOLD(tri_wrap_memset(to, 0, size)); }
 
+/* One side may have been healed and the other not. */
+EXPORT int tri_wrap_memcmp(const void *a, const void *b, size_t size) {
+  int order = 0;
+  for (size_t done = 0, step; !order && done < size; done += step) {
+    step = MIN(size - done, CHUNK - ((uintptr_t)a + done) % WORD);
+    postpone_pauses();
+    tri_rt_heal_range((char *)a + done, step);
+    tri_rt_heal_range((char *)b + done, step);
+    order = memcmp((const char *)a + done, (const char *)b + done, step);
+    allow_pauses();
+  }
+  return order;
+}
+
+EXPORT int tri_wrap_bcmp(const void *a, const void *b, size_t size) {
+  return tri_wrap_memcmp(a, b, size);
+}
+
 // NOLINTBEGIN(bugprone-macro-parentheses): `Source` is a type
 #define CHECKED(name, Source)                                                                      \
   EXPORT void *tri_wrap___##name##_chk(void *to, Source source, size_t size, size_t room) {        \

@@ -1,6 +1,7 @@
 /* libc functions that write pointers into the caller's memory. */
 #include "barrier.h"
 #include "cycle.h"
+#include "space.h"
 #include "thread.h"
 
 #include <inttypes.h>
@@ -11,6 +12,41 @@ static bool holds_references(uintptr_t start, uintptr_t end) {
   for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD)
     if (in_heap(load_word(slot))) return true;
   return false;
+}
+
+static size_t list_fat_targets(uintptr_t start, uintptr_t end, uintptr_t *targets) {
+  struct cell cell;
+  size_t count = 0;
+  if (!find_cell(start, &cell) || cell.block->contents != CONTENTS_TYPED) return 0;
+  for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
+    uint32_t kind = word_kind(cell, slot);
+    if (kind < TRI_WORD_FAT) continue;
+    uintptr_t target = fat_target(cell, slot, kind);
+    if (targets) tri_store((void **)&targets[count], (void *)target);
+    count++;
+  }
+  return count;
+}
+
+/* An ambiguous copy of the range, followed by the targets of its fat pointers. */
+static char *new_keeper(uintptr_t start, uintptr_t end) {
+  size_t size = align_up(end - start + WORD, WORD);
+  tri_local.no_finalizers++;
+  char *keeper = tri_alloc(size + list_fat_targets(start, end, NULL) * WORD);
+  tri_local.no_finalizers--;
+  if (!keeper) return NULL;
+  tri_wrap_memmove(keeper + start % WORD, (void *)start, end - start);
+  list_fat_targets(start, end, (uintptr_t *)(void *)(keeper + size));
+  return keeper;
+}
+
+/* The barrier for a permutation, which changes no count. */
+static void note_permuted(uintptr_t start, uintptr_t end) {
+  if (!in_heap(start)) return;
+  postpone_pauses();
+  tri_before_write(start, end);
+  tri_after_write(start, end);
+  allow_pauses();
 }
 
 typedef int comparison(const void *, const void *, void *);
@@ -24,19 +60,12 @@ EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *
     qsort_r(base, count, size, compare, argument);
     return;
   }
-  tri_local.no_finalizers++;
-  char *keeper = tri_alloc(end - start + WORD);
-  tri_local.no_finalizers--;
-  if (keeper)
-    tri_wrap_memmove(keeper + start % WORD, base, end - start);
-  else
-    tri_cycle_disable(1);
+  char *keeper = new_keeper(start, end);
+  if (!keeper) tri_cycle_disable(1);
   tri_rt_heal_range(base, end - start);
-  if (in_heap(start)) tri_before_write(start, end);
+  note_permuted(start, end); /* the comparison may leave by longjmp */
   qsort_r(base, count, size, compare, argument);
-  postpone_pauses();
-  if (in_heap(start)) tri_after_write(start, end);
-  allow_pauses();
+  note_permuted(start, end);
   HOLD(keeper);
   HOLD(base);
   if (!keeper) tri_cycle_disable(-1);

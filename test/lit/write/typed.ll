@@ -9,7 +9,7 @@ declare ptr addrspace(1) @tri_alloc(i64)
 ; CHECK-LABEL: function elide_data{{$}}
 define void @elide_data(ptr addrspace(1) %d, i64 %key, double %real, i32 %n, ptr %text) {
   store i64 %key, ptr addrspace(1) %d, !tbaa !5 ; CHECK-NEXT: insertion=no-reference{{$}}
-  store i32 %n, ptr addrspace(1) %d ; CHECK-NEXT: insertion=no-reference{{$}}
+  store i32 %n, ptr addrspace(1) %d, !tbaa !9 ; CHECK-NEXT: insertion=no-reference{{$}}
   store ptr %text, ptr addrspace(1) %d, !tbaa !6 ; CHECK-NEXT: insertion=no-reference{{$}}
   store ptr addrspace(1) %d, ptr @root ; CHECK-NEXT: insertion=root-slot{{$}}
   ret void
@@ -84,6 +84,13 @@ define void @counted(ptr addrspace(1) %d, ptr addrspace(1) %v, i64 %word) {
 ; IR: @tri_rt_count(ptr %{{.*}}, i64 [[OLD]], i64 [[NEW]])
 ; IR: @tri_wrap_memcpy(
 
+
+; This is what a memcpy of four bytes becomes.
+; CHECK-LABEL: function keep_half_without_a_tag{{$}}
+define void @keep_half_without_a_tag(ptr addrspace(1) %d, i32 %half) {
+  store i32 %half, ptr addrspace(1) %d ; CHECK-NEXT: insertion=kept counts
+  ret void
+}
 !0 = !{!"Simple C/C++ TBAA"}
 !1 = !{!"omnipotent char", !0, i64 0}
 !2 = !{!"long", !1, i64 0}
@@ -92,3 +99,5 @@ define void @counted(ptr addrspace(1) %d, ptr addrspace(1) %v, i64 %word) {
 !5 = !{!4, !2, i64 0} ; a long field
 !6 = !{!4, !3, i64 8} ; a pointer field
 !7 = !{!1, !1, i64 0} ; a member of a union
+!8 = !{!"int", !1, i64 0}
+!9 = !{!8, !8, i64 0}
