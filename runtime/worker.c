@@ -5,6 +5,7 @@
 #include "prefault.h"
 #include "relocate.h"
 #include "stats.h"
+#include "thread.h"
 
 #include <sched.h>
 #include <signal.h>
@@ -63,6 +64,21 @@ static void wake_assists(void) {
   tri_os_wake(&progress);
 }
 
+static void *outlive(void *marker) {
+  pthread_join((pthread_t)marker, NULL);
+  return NULL;
+}
+
+/* The last thread to end runs the program's exit handlers, which may need a usual stack. */
+static void retire(void) {
+  pthread_t last = pthread_self(), heir;
+  lock_heap();
+  bool is_alone = !tri_threads;
+  unlock_heap();
+  if (is_alone && pthread_create(&heir, NULL, outlive, (void *)last) == 0) last = heir;
+  pthread_detach(last);
+}
+
 /* It exits when idle, or it would keep alive a process whose other threads have all gone. */
 static void *marker_thread(void *unused) {
   for (uint64_t idle_since = FOREVER;;) {
@@ -89,18 +105,19 @@ static void *marker_thread(void *unused) {
   }
   thread_started = false;
   pthread_mutex_unlock(&work_lock);
+  retire();
   return unused;
 }
 
-/* The thread is not registered, and takes no signal. It needs a stack of the usual size: that holds
- * the program's thread-locals, and runs its exit handlers if this thread is the last. */
+/* The thread is not registered, and takes no signal. A usual stack would be a large part of a small
+ * `ulimit -d`. */
 static bool start_thread(void) {
   pthread_t thread;
   pthread_attr_t attributes;
   sigset_t all;
   sigfillset(&all);
   pthread_attr_init(&attributes);
-  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  pthread_attr_setstacksize(&attributes, 256 * KIB);
   pthread_attr_setsigmask_np(&attributes, &all);
   bool started = pthread_create(&thread, &attributes, marker_thread, NULL) == 0;
   pthread_attr_destroy(&attributes);

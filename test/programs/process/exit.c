@@ -10,7 +10,7 @@
 static Token *volatile tokens[TOKENS];
 static pthread_t main_thread;
 
-/* It may run on the marker's thread, and needs an ordinary stack there. */
+/* The marker's thread may be the last, but its stack would be too small for this. */
 static void at_exit(void) {
   volatile char deep[1 << 20];
   for (size_t i = sizeof deep; i--;) deep[i] = 0;
