@@ -39,11 +39,11 @@ struct Tricolor : PassInfoMixin<Tricolor> {
   }
 };
 
-struct WholeUnions : PassInfoMixin<WholeUnions> {
+struct GuardLocals : PassInfoMixin<GuardLocals> {
   bool sroa_is_next;
-  static StringRef name() { return "tricolor-unions"; }
+  static StringRef name() { return "tricolor-locals"; }
   PreservedAnalyses run(Function &function, FunctionAnalysisManager & /*unused*/) const {
-    if (!pipeline_keep_unions_whole(wrap(&function), sroa_is_next)) return PreservedAnalyses::all();
+    if (!pipeline_guard_locals(wrap(&function), sroa_is_next)) return PreservedAnalyses::all();
     PreservedAnalyses preserved;
     preserved.preserveSet<CFGAnalyses>();
     return preserved;
@@ -100,15 +100,15 @@ void register_callbacks(PassBuilder &builder) {
       progress->failed = !run(module, "early", options_from_flags(module));
     }));
     if (level == OptimizationLevel::O0) return;
-    /* Pointer variables would hide which unions are accessed in parts. */
+    /* Pointer variables would hide which locals are accessed in parts. */
     passes.addPass(createModuleToFunctionPassAdaptor(PromotePass()));
-    passes.addPass(createModuleToFunctionPassAdaptor(WholeUnions{{}, true}));
+    passes.addPass(createModuleToFunctionPassAdaptor(GuardLocals{{}, true}));
   });
   builder.registerCGSCCOptimizerLateEPCallback([](CGSCCPassManager &passes, OptimizationLevel) {
-    passes.addPass(createCGSCCToFunctionPassAdaptor(WholeUnions{{}, true}));
+    passes.addPass(createCGSCCToFunctionPassAdaptor(GuardLocals{{}, true}));
   });
   builder.registerPeepholeEPCallback([](FunctionPassManager &passes, OptimizationLevel) {
-    passes.addPass(WholeUnions{{}, false});
+    passes.addPass(GuardLocals{{}, false});
   });
   auto isolate = [](ModulePassManager &passes, OptimizationLevel, auto... /*phase*/) {
     passes.addPass(Tricolor([](Module &module) {

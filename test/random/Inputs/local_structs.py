@@ -12,6 +12,7 @@ PRELUDE = """#include "support.h"
 static tri_ref(void) volatile source;
 static tri_ref(void) volatile target;
 static size_t size;
+typedef struct { float x, y; } Point;
 volatile int yes = 1;
 NOINLINE void collect(void) { memset((void *)source, 0, size); COLLECT(); }
 """
@@ -24,6 +25,12 @@ COPIES = [
     "S w[2] = {*to, *from}; S v = yes ? w[1] : w[0]; CHANGE collect(); *to = v;",
     "S w[2] = {*from, *from}; for (int i = 0; i < 2; i++) { EACH } collect(); *to = w[1];",
     "S w = *from, *p = &w; THROUGH collect(); *to = *p;",
+    "struct { char depth; S saved; } f = {yes, *from}; collect(); *to = f.saved; yes = f.depth;",
+    "struct { int count; void *words[sizeof(S) / 8]; } f; f.count = yes;"
+    " for (size_t i = 0; i < sizeof(S) / 8; i++) memcpy(&f.words[i], (void **)from + i, 8);"
+    " collect(); memcpy((S *)to, f.words, sizeof(S)); yes = f.count;",
+    "S v = *from; collect(); unsigned h[sizeof v / 4]; memcpy(h, &v, sizeof v);"
+    " if (!yes) yes = h[0] + h[sizeof v / 4 - 1]; *to = v;",
 ]
 
 
@@ -35,6 +42,8 @@ def reference_field(rng, name):
         (f"tri_ref(Node) {name}[2];", [f"{name}[0]", f"{name}[1]"], []),
         (f"union {{ {number} n; tri_ref(Node) r; }} {name};", [f"{name}.r"],
          [f"if (!yes) v.{name}.n += 1;"]),
+        (f"union {{ Point p; tri_ref(Node) r; }} {name};", [f"{name}.r"],
+         [f"if (!yes) v.{name}.p = (Point){{yes, 2}};"]),
         (f"union {{ struct {{ int a, b; float c, d; }} n; struct {{ long t; tri_ref(Node) r; }} s; "
          f"}} {name};", [f"{name}.s.r"], [f"v.{name}.n.b += 1;"]),
     ])
