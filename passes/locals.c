@@ -12,6 +12,8 @@
  *
  * Inlining brings new accesses into view, so this runs several times. It trusts nothing that could
  * be deleted before the next SROA, such as an escape. */
+#include <stdlib.h>
+
 #include "pipeline.h"
 #include "slices.h"
 
@@ -102,9 +104,8 @@ static bool keep_stores(struct local *local, uint64_t word) {
   return changed;
 }
 
-static bool keep_word(struct local *local, uint64_t edge, bool is_written) {
-  uint64_t word = edge - edge % local->word;
-  if (word == edge || !local_is_candidate(local, word)) return false;
+static bool keep_word(struct local *local, uint64_t word, bool is_written) {
+  if (!local_is_candidate(local, word)) return false;
   bool is_new = !is_kept(local, word);
   if (is_new && !is_copied_whole(local, word)) return false;
   if (is_new) keep_in_slot(local, word);
@@ -126,11 +127,8 @@ static uint64_t next_copied_reference(struct local *local, uint64_t from) {
   return best < size ? best : 0;
 }
 
-/* The slot that starts at a cut runs on across gaps, to the end of the next copy. */
-static bool realign_after(struct local *local, uint64_t edge, bool sroa_is_next) {
-  if (edge % local->word == 0) return false;
-  uint64_t word = next_copied_reference(local, edge + -edge % local->word);
-  if (!word || is_kept(local, word)) return false;
+static bool cut_at(struct local *local, uint64_t word, bool sroa_is_next) {
+  if (is_kept(local, word)) return false;
   if (!sroa_is_next) {
     keep_in_slot(local, word);
     return true;
@@ -145,6 +143,42 @@ static bool realign_after(struct local *local, uint64_t edge, bool sroa_is_next)
   return true;
 }
 
+struct edge {
+  uint64_t offset;
+  bool is_written;
+};
+
+/* Of equal edges, a written one comes first. */
+static int compare_edges(const void *first, const void *second) {
+  const struct edge *a = first, *b = second;
+  return a->offset == b->offset ? b->is_written - a->is_written : a->offset < b->offset ? -1 : 1;
+}
+
+static bool guard_edges(struct local *local, bool sroa_is_next) {
+  ARRAY(struct edge) edges = {0};
+  EACH (slice, local->slices) {
+    uint64_t ends[] = {(uint64_t)slice->offset, (uint64_t)slice->offset + slice->size};
+    for (int i = 0; i < 2 && slice->offset >= 0; i++)
+      if (ends[i] % local->word) PUSH(edges, (struct edge){ends[i], slice->writer});
+  }
+  if (!edges.count) return false;
+  qsort(edges.items, edges.count, sizeof *edges.items, compare_edges);
+  bool changed = false;
+  EACH (edge, edges)
+    if (edge == edges.items || edge->offset != edge[-1].offset)
+      changed |= keep_word(local, edge->offset - edge->offset % local->word, edge->is_written);
+  /* The slot that starts at a cut runs on across gaps, to the end of the next copy. */
+  uint64_t word = 0;
+  EACH (edge, edges) {
+    if (edge->offset < word) continue;
+    word = next_copied_reference(local, edge->offset + -edge->offset % local->word);
+    if (!word) break;
+    changed |= cut_at(local, word, sroa_is_next);
+  }
+  RELEASE(edges);
+  return changed;
+}
+
 static bool keep_whole(struct local *local, bool sroa_is_next) {
   bool changed = !local->is_held && may_be_cut_anywhere(local);
   if (changed) {
@@ -153,19 +187,7 @@ static bool keep_whole(struct local *local, bool sroa_is_next) {
     LLVMDisposeBuilder(builder);
   }
   if (!local->starts.count) PUSH(local->starts, local->slot);
-  for (size_t i = 0; i < local->slices.count; i++) {
-    struct slice slice = local->slices.items[i];
-    if (slice.offset < 0) continue;
-    changed |= keep_word(local, (uint64_t)slice.offset, slice.writer);
-    changed |= keep_word(local, (uint64_t)slice.offset + slice.size, slice.writer);
-  }
-  for (size_t i = 0; i < local->slices.count; i++) {
-    struct slice slice = local->slices.items[i];
-    if (slice.offset < 0) continue;
-    changed |= realign_after(local, (uint64_t)slice.offset, sroa_is_next);
-    changed |= realign_after(local, (uint64_t)slice.offset + slice.size, sroa_is_next);
-  }
-  return changed;
+  return guard_edges(local, sroa_is_next) || changed;
 }
 
 bool pipeline_guard_locals(LLVMValueRef function, bool sroa_is_next) {

@@ -3,15 +3,16 @@
 /* On an alloca. Linking may merge a union's type with a struct's, and so lose its name. */
 #define METADATA_UNION "tricolor.union"
 
-enum { MOST_COMPARED_WORDS = 32 };
+enum { MOST_COMPARED_WORDS = 32, MOST_INDIRECTIONS = 4 };
 
 /* ---- Which words may hold a reference */
 
-/* IR shows only a union's most aligned member, so any word of it may be a reference. */
+/* IR shows only one member of a union, so any word of it may be a reference. Its type's alignment
+ * says nothing: clang packs some C++ classes. */
 static bool is_union(const struct local *local, LLVMTypeRef type) {
   const char *name = LLVMGetTypeKind(type) == LLVMStructTypeKind ? LLVMGetStructName(type) : NULL;
-  return name && ir_starts_with(name, "union.") &&
-         LLVMABIAlignmentOfType(local->layout, type) >= local->word;
+  return name && ir_starts_with(name, "union.") && LLVMGetAlignment(local->slot) >= local->word &&
+         LLVMABISizeOfType(local->layout, type) >= local->word;
 }
 
 static bool has_union(const struct local *local, LLVMTypeRef type) {
@@ -84,6 +85,12 @@ static void note_partner(struct local *local, struct slice copy, LLVMValueRef ad
       PUSH(local->slices, (struct slice){VALUE, copy.offset + at, 1, copy.writer, NULL});
 }
 
+/* An index may put even a word-sized access off a word boundary. */
+static void note_alignment(struct local *local, int64_t offset, uint64_t alignment) {
+  if (offset < 0 && alignment < local->word)
+    PUSH(local->slices, (struct slice){VALUE, UNKNOWN_OFFSET, 1, NULL, NULL});
+}
+
 static void note_value(struct local *local, LLVMValueRef access, LLVMValueRef value,
                        int64_t offset) {
   LLVMTypeRef type = LLVMTypeOf(value);
@@ -95,6 +102,7 @@ static void note_value(struct local *local, LLVMValueRef access, LLVMValueRef va
                         LLVMIsAStoreInst(access), type};
   if (LLVMGetVolatile(access)) slice.kind = VOLATILE;
   PUSH(local->slices, slice);
+  note_alignment(local, offset, LLVMGetAlignment(access));
   if (slice.kind != BITS || !LLVMIsALoadInst(value)) return;
   if (slice.writer) {
     note_partner(local, slice, LLVMGetOperand(value, 0));
@@ -112,6 +120,8 @@ static void note_bytes(struct local *local, LLVMValueRef call, LLVMValueRef addr
   LLVMValueRef writer = LLVMGetOperand(call, 0) == address ? call : NULL;
   struct slice slice = {BITS, offset, (uint64_t)size, writer, NULL};
   PUSH(local->slices, slice);
+  LLVMAttributeRef alignment = ir_call_attribute(call, writer ? 1 : 2, "align");
+  note_alignment(local, offset, alignment ? LLVMGetEnumAttributeValue(alignment) : 1);
   if (!LLVMIsAMemSetInst(call)) note_partner(local, slice, LLVMGetOperand(call, writer ? 1 : 0));
 }
 
@@ -123,9 +133,9 @@ static int64_t offset_after(LLVMValueRef step, LLVMValueRef address, int64_t off
 }
 
 /* Whether `alias` has more to tell. One that is reached at two offsets may be at any. */
-static bool is_news(struct local *local, LLVMValueRef alias, bool is_holder, int64_t *offset) {
+static bool is_news(struct local *local, LLVMValueRef alias, unsigned loads, int64_t *offset) {
   enum { BIAS = 1 - UNKNOWN_OFFSET };
-  const void *role = is_holder ? local->slot : NULL;
+  const void *role = (const void *)(uintptr_t)loads;
   int64_t known = (int64_t)map_get_pair(&local->aliases, alias, role) - BIAS;
   if (known == *offset || known == UNKNOWN_OFFSET) return false;
   if (known >= 0) *offset = UNKNOWN_OFFSET;
@@ -135,34 +145,45 @@ static bool is_news(struct local *local, LLVMValueRef alias, bool is_holder, int
 
 static void follow(struct local *local, LLVMValueRef address, int64_t offset);
 
-static void follow_alias(struct local *local, LLVMValueRef alias, int64_t offset) {
-  if (is_news(local, alias, false, &offset)) follow(local, alias, offset);
+static void follow_alias(struct local *local, LLVMValueRef alias, unsigned loads, int64_t offset);
+
+/* The local into which `user` stores or copies, if any. */
+static LLVMValueRef receiver(LLVMValueRef user) {
+  return LLVMIsAAllocaInst(underlying_object(LLVMGetOperand(user, LLVMIsAStoreInst(user) ? 1 : 0)));
 }
 
-/* Another local holds the address, so any pointer that is loaded from there may be it. */
-static void follow_holder(struct local *local, LLVMValueRef holder, int64_t offset) {
-  if (!is_news(local, holder, true, &offset)) return;
+/* Any pointer that is loaded from `holder` may be the next step to the local. */
+static void follow_holder(struct local *local, LLVMValueRef holder, unsigned loads,
+                          int64_t offset) {
   EACH_USE (use, holder) {
     LLVMValueRef user = LLVMGetUser(use);
-    if (LLVMIsALoadInst(user) && ir_is_pointer(user)) {
-      follow_alias(local, user, offset);
-    } else if (LLVMIsAGetElementPtrInst(user)) {
-      follow_holder(local, user, offset);
-    } else if (LLVMIsAMemIntrinsic(user)) {
-      LLVMValueRef copy = LLVMIsAAllocaInst(underlying_object(LLVMGetOperand(user, 0)));
-      if (copy) follow_holder(local, copy, offset);
-    }
+    if (LLVMIsALoadInst(user) && ir_is_pointer(user))
+      follow_alias(local, user, loads - 1, offset);
+    else if (LLVMIsAGetElementPtrInst(user) || LLVMIsAPHINode(user) || LLVMIsASelectInst(user))
+      follow_alias(local, user, loads, offset);
+    else if (LLVMIsAMemIntrinsic(user))
+      follow_alias(local, receiver(user), loads, offset);
+    else if (LLVMIsAStoreInst(user) && LLVMGetOperand(user, 0) == holder)
+      follow_alias(local, receiver(user), loads + 1, offset);
   }
+}
+
+/* So many loads from `alias` may give the local's address plus `offset`. */
+static void follow_alias(struct local *local, LLVMValueRef alias, unsigned loads, int64_t offset) {
+  if (!alias || loads > MOST_INDIRECTIONS || !is_news(local, alias, loads, &offset)) return;
+  if (loads)
+    follow_holder(local, alias, loads, offset);
+  else
+    follow(local, alias, offset);
 }
 
 /* Following may miss an access, which is likely enough to matter only in a union. */
 static void follow_hidden(struct local *local, LLVMValueRef user, int64_t offset) {
-  LLVMValueRef holder = LLVMIsAStoreInst(user) ? underlying_object(LLVMGetOperand(user, 1)) : NULL;
-  if (holder && !LLVMIsAAllocaInst(holder)) return;
-  if (local->has_union)
+  LLVMValueRef alias = LLVMIsAStoreInst(user) ? receiver(user) : user;
+  if (alias && local->has_union)
     PUSH(local->slices, (struct slice){HIDDEN, UNKNOWN_OFFSET, 0, NULL, NULL});
   else
-    (holder ? follow_holder : follow_alias)(local, holder ? holder : user, offset);
+    follow_alias(local, alias, alias != user, offset);
 }
 
 static void follow(struct local *local, LLVMValueRef address, int64_t offset) {

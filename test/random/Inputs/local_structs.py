@@ -14,6 +14,7 @@ static tri_ref(void) volatile target;
 static size_t size;
 typedef struct { float x, y; } Point;
 volatile int yes = 1;
+NOINLINE void draw(Point p) { if (!yes) yes = p.x + p.y; }
 NOINLINE void collect(void) { memset((void *)source, 0, size); COLLECT(); }
 """
 NUMBERS = ["char", "short", "int", "float", "double", "long"]
@@ -25,6 +26,8 @@ COPIES = [
     "S w[2] = {*to, *from}; S v = yes ? w[1] : w[0]; CHANGE collect(); *to = v;",
     "S w[2] = {*from, *from}; for (int i = 0; i < 2; i++) { EACH } collect(); *to = w[1];",
     "S w = *from, *p = &w; THROUGH collect(); *to = *p;",
+    "S w = *from; struct { S *s; } inner = {&w}; struct { __typeof__(inner) *i; } outer = {&inner};"
+    " S *p = outer.i->s; THROUGH collect(); *to = w;",
     "struct { char depth; S saved; } f = {yes, *from}; collect(); *to = f.saved; yes = f.depth;",
     "struct { int count; void *words[sizeof(S) / 8]; } f; f.count = yes;"
     " for (size_t i = 0; i < sizeof(S) / 8; i++) memcpy(&f.words[i], (void **)from + i, 8);"
@@ -53,6 +56,8 @@ def number_field(rng, name):
     number, index = rng.choice(NUMBERS), rng.choice(["0", "2", "yes"])
     return rng.choice([
         (f"{number} {name};", [], [f"v.{name} += 1;"]),
+        (f"struct {{ int kind; Point p[2]; }} {name};", [],
+         [f"for (int k = 0; k < 2; k++) draw(v.{name}.p[k]);"]),
         (f"unsigned {name} : 3;", [], [f"v.{name} += 1;"]),
         (f"{number} {name}[3];", [], [f"v.{name}[{index}] += 1;"]),
     ])
