@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "include/tricolor-pass.h"
-#include "options.h"
 #include "pipeline.h"
+#include "support/options.h"
 
 /* Inline allocation uses initial-exec thread-locals, which ORC cannot link. A later option
  * overrides an earlier one, so a host that writes object files can turn it back on. */
@@ -47,7 +47,8 @@ LLVMErrorRef tricolor_instrument(LLVMModuleRef module, const char *options) {
   char *all_options = join(JIT_DEFAULTS, options ? options : "");
   if (!all_options) return LLVMCreateStringError("tricolor: out of memory");
   char *faults = NULL;
-  if (!pipeline_run(module, "all", all_options, &faults)) error = LLVMCreateStringError(faults);
+  if (pipeline_run(module, "all", all_options, &faults) == PIPELINE_FAILED)
+    error = LLVMCreateStringError(faults);
   free(faults);
   free(all_options);
   return error;

@@ -3,10 +3,54 @@
 
 #include <string.h>
 
-#include "pass.h"
-#include "stages.h"
+#include "analysis/colour.h"
+#include "analysis/find.h"
+#include "analysis/plan.h"
+#include "barriers/kinds.h"
+#include "check/contract.h"
+#include "check/explain.h"
+#include "check/header.h"
+#include "check/typed.h"
+#include "check/verify.h"
+#include "coalesce/coalesce.h"
+#include "finish/allocate.h"
+#include "finish/attach.h"
+#include "finish/bases.h"
+#include "finish/fat.h"
+#include "finish/frames.h"
+#include "finish/redirect.h"
+#include "lower/reads.h"
+#include "lower/rewrite.h"
+#include "lower/sites.h"
+#include "lower/writes.h"
+#include "prepare/layouts.h"
+#include "prepare/locals.h"
+#include "prepare/markers.h"
+#include "prepare/not_malloc.h"
+#include "support/build.h"
+#include "support/collections.h"
+#include "support/ir.h"
+#include "support/options.h"
+#include "support/pass.h"
 
 #define RECORDED_OPTIONS "tricolor.options"
+
+static void insert_write_barriers(struct pass *pass) {
+  struct plan plan;
+  expand_gc_intrinsics(pass);
+  plan_begin(&plan, pass, barrier_of(&pass->options));
+  find_writes(&plan);
+  if (!pass->failed) colour_writes(&plan);
+  if (!pass->failed) {
+    coalesce_writes(&plan);
+    EACH (write, plan.writes) explain_write(&plan, write);
+    lower_plan(&plan);
+  }
+  plan_end(&plan);
+  if (pass->failed) return;
+  if (pass->options.check) verify_new_barriers(pass);
+  EACH_FUNCTION (function, pass) ir_set_string_attribute(pass, function, ATTRIBUTE_LOWERED);
+}
 
 enum group { BY_NAME = 0, EARLY = 1, LAST = 2 };
 
@@ -98,7 +142,8 @@ static void run_stages(struct pass *pass, const char *name) {
   EACH_FUNCTION (function, pass) ir_set_string_attribute(pass, function, ATTRIBUTE_DONE);
 }
 
-bool pipeline_run(LLVMModuleRef module, const char *stage, const char *options, char **errors) {
+enum pipeline_result pipeline_run(LLVMModuleRef module, const char *stage, const char *options,
+                                  char **errors) {
   struct pass pass;
   pass_begin(&pass, module, errors);
   pass.is_repeat = pipeline_has_recorded_options(module);
@@ -111,5 +156,10 @@ bool pipeline_run(LLVMModuleRef module, const char *stage, const char *options, 
     run_stages(&pass, stage);
   }
   pass_end(&pass);
-  return !pass.failed;
+  if (pass.failed) return PIPELINE_FAILED;
+  return pass.is_repeat ? PIPELINE_REPEAT : PIPELINE_FIRST;
+}
+
+bool pipeline_guard_locals(LLVMValueRef function, bool sroa_is_next) {
+  return guard_locals(function, sroa_is_next);
 }

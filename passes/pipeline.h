@@ -9,14 +9,21 @@
 extern "C" {
 #endif
 
+enum pipeline_result {
+  PIPELINE_FAILED,
+  PIPELINE_FIRST,
+  PIPELINE_REPEAT, /* the pass had seen the module before */
+};
+
 /* Runs one stage, or a group of them:
  *   "early"  before optimisation: records the options in the module, and reads what would be lost
  *   "last"   after optimisation: everything else
  *   "all"    both
- * `options` is "NAME=VALUE;...", or null for those recorded in the module. Returns false on error,
- * when the module must not be run. If `errors` is null, errors go to the context's diagnostic
+ * `options` is "NAME=VALUE;...", or null for those recorded in the module. After an error
+ * the module must not be run. If `errors` is null, errors go to the context's diagnostic
  * handler; else `*errors` receives null or their text, which the caller frees. */
-bool pipeline_run(LLVMModuleRef module, const char *stage, const char *options, char **errors);
+enum pipeline_result pipeline_run(LLVMModuleRef module, const char *stage, const char *options,
+                                  char **errors);
 
 /* For the optimiser's pipeline, before each run of SROA. `sroa_is_next` says that no pass in
  * between deletes unused loads. Returns whether it changed anything. */

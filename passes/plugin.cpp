@@ -50,12 +50,8 @@ struct GuardLocals : PassInfoMixin<GuardLocals> {
   }
 };
 
-/* What the early step found. */
-struct Progress {
-  bool failed = false, was_compiled = false;
-};
-
-bool run(Module &module, const std::string &stage, const std::optional<std::string> &options) {
+pipeline_result run(Module &module, const std::string &stage,
+                    const std::optional<std::string> &options) {
   return pipeline_run(wrap(&module), stage.c_str(), options ? options->c_str() : nullptr, nullptr);
 }
 
@@ -80,25 +76,23 @@ bool parse_pass(StringRef text, ModulePassManager &passes,
  * LTO, where it stays if that bitcode is compiled again. At -O0 there is nothing to wait for, and a
  * ThinLTO link would call no plugin. */
 void add_last_step(ModulePassManager &passes, bool may_defer,
-                   const std::shared_ptr<Progress> &progress) {
+                   const std::shared_ptr<pipeline_result> &early) {
   passes.addPass(Tricolor([=](Module &module) {
     bool defers =
-        may_defer && !progress->was_compiled && module.getModuleFlag("EnableSplitLTOUnit");
-    if (progress->failed || defers) return;
+        may_defer && *early != PIPELINE_REPEAT && module.getModuleFlag("EnableSplitLTOUnit");
+    if (*early == PIPELINE_FAILED || defers) return;
     if (pipeline_has_recorded_options(wrap(&module))) run(module, "last", std::nullopt);
   }));
 }
 
 void register_callbacks(PassBuilder &builder) {
   auto compiling = std::make_shared<bool>(false);
-  auto progress = std::make_shared<Progress>();
+  auto early = std::make_shared<pipeline_result>(PIPELINE_FIRST);
   builder.registerPipelineParsingCallback(parse_pass);
   builder.registerPipelineStartEPCallback([=](ModulePassManager &passes, OptimizationLevel level) {
     *compiling = true;
-    passes.addPass(Tricolor([=](Module &module) {
-      progress->was_compiled = pipeline_has_recorded_options(wrap(&module));
-      progress->failed = !run(module, "early", options_from_flags(module));
-    }));
+    passes.addPass(Tricolor(
+        [=](Module &module) { *early = run(module, "early", options_from_flags(module)); }));
     if (level == OptimizationLevel::O0) return;
     /* Pointer variables would hide which locals are accessed in parts. */
     passes.addPass(createModuleToFunctionPassAdaptor(PromotePass()));
@@ -120,12 +114,10 @@ void register_callbacks(PassBuilder &builder) {
   builder.registerOptimizerLastEPCallback(
       [=](ModulePassManager &passes, OptimizationLevel level, auto... /*phase*/) {
         add_last_step(passes, std::exchange(*compiling, false) && level != OptimizationLevel::O0,
-                      progress);
+                      early);
       });
   builder.registerFullLinkTimeOptimizationLastEPCallback(
-      [=](ModulePassManager &passes, OptimizationLevel) {
-        add_last_step(passes, false, progress);
-      });
+      [=](ModulePassManager &passes, OptimizationLevel) { add_last_step(passes, false, early); });
 }
 
 } // namespace

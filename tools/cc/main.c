@@ -2,7 +2,7 @@
  * Its own flags go before the user's, where no -x or -- applies to them and the user's override
  * them. It finds all of Tricolor relative to itself, so an installed tree may move. */
 #include "identity.h"
-#include "options.h"
+#include "support/options.h"
 #include "request.h"
 
 #include <errno.h>

@@ -42,7 +42,7 @@ endif()
 target_compile_options(tricolor-llvm INTERFACE
                        "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<CONFIG:RelWithDebInfo>>:-g1>")
 
-file(GLOB pass_sources CONFIGURE_DEPENDS passes/*.c passes/*.cpp)
+file(GLOB_RECURSE pass_sources CONFIGURE_DEPENDS passes/*.c passes/*.cpp)
 list(FILTER pass_sources EXCLUDE REGEX "/(plugin\\.cpp|library\\.c)$")
 add_library(tricolor-pass-objects OBJECT ${pass_sources})
 target_link_libraries(tricolor-pass-objects PRIVATE tricolor-llvm)

@@ -4,7 +4,7 @@ set(identity "${PROJECT_BINARY_DIR}/generated/identity.h")
 add_custom_command(OUTPUT "${identity}" DEPENDS tricolor-plugin VERBATIM
   COMMAND "${CMAKE_COMMAND}" "-Dplugin=$<TARGET_FILE:tricolor-plugin>" "-Dheader=${identity}"
           -P "${CMAKE_CURRENT_LIST_DIR}/Identity.cmake")
-add_executable(tricolor-cc tools/cc/main.c tools/cc/request.c tools/cc/words.c passes/options.c
+add_executable(tricolor-cc tools/cc/main.c tools/cc/request.c tools/cc/words.c passes/support/options.c
                "${identity}")
 target_include_directories(tricolor-cc PRIVATE passes runtime "${PROJECT_BINARY_DIR}/generated")
 target_compile_definitions(tricolor-cc PRIVATE

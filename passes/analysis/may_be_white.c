@@ -1,0 +1,143 @@
+/* Can a write put into its slot a reference that the marker has not seen? values.c follows what the
+ * value was computed from. This adds what its type, its slot and the contract say. */
+#include "analysis/may_be_white.h"
+
+#include <string.h>
+
+#include "analysis/paths.h"
+#include "analysis/plan.h"
+#include "analysis/rules.h"
+#include "analysis/values.h"
+#include "support/bridge.h"
+#include "support/calls.h"
+#include "support/ir.h"
+#include "support/options.h"
+#include "support/pass.h"
+#include "support/references.h"
+
+/* ---- What C's types say, through TBAA */
+
+struct access_type {
+  const char *name; /* of the scalar; "" if unknown */
+  bool is_field;
+};
+
+static struct access_type access_type(struct pass *pass, const struct write *write) {
+  LLVMValueRef tag = LLVMGetMetadata(write->instruction, pass->tbaa_kind);
+  if (!tag || LLVMGetMDNodeNumOperands(tag) < 3 || write->kind == WRITE_COPY ||
+      write->kind == WRITE_FILL || write->kind == WRITE_FOREIGN)
+    return (struct access_type){"", false};
+  LLVMValueRef scalar = LLVMIsAMDNode(LLVMGetOperand(tag, 1));
+  const char *name = ir_node_string(scalar, 0);
+  return (struct access_type){name ? name : "", LLVMGetOperand(tag, 0) != LLVMGetOperand(tag, 1)};
+}
+
+static bool is_plain_pointer(struct pass *pass, const char *name, LLVMTypeRef type) {
+  bool is_pointer =
+      !strcmp(name, "any pointer") || (name[0] == 'p' && name[1] >= '1' && name[1] <= '9');
+  return is_pointer && type == pass->pointer;
+}
+
+/* A union's members, a byte and an atomic have no such type. In plain C a word-sized number may
+ * still be a tagged reference, which the optimiser may store in halves under the same tag; and an
+ * array of narrow ones may be a buffer. */
+bool writes_data(struct pass *pass, const struct write *write) {
+  struct access_type access = access_type(pass, write);
+  if (!*access.name || !write_value(write)) return false;
+  LLVMTypeRef type = LLVMTypeOf(write_value(write));
+  if (!pass->options.typed)
+    return access.is_field && is_narrow(pass, type) && number_tag(access.name) == NARROW_NUMBER;
+  return number_tag(access.name) != NOT_A_NUMBER || is_plain_pointer(pass, access.name, type);
+}
+
+/* Both words of a fat pointer are volatile, and its metadata may be any number. */
+bool may_be_fat(struct pass *pass, const struct write *write) {
+  LLVMValueRef instruction = write->instruction;
+  if (!pass->options.typed || pass->options.foreign) return false;
+  if (write->kind == WRITE_COPY || write->kind == WRITE_FILL)
+    return LLVMIsAMemIntrinsic(instruction) && !LLVMIsNull(LLVMGetOperand(instruction, 3));
+  return !ir_is_call(instruction) && LLVMGetVolatile(instruction);
+}
+
+/* Typed code makes references in pieces only by copying bytes, or a union's members. A small memcpy
+ * becomes a store with no tag. */
+bool is_typed_number(struct pass *pass, const struct write *write) {
+  const char *name = access_type(pass, write).name;
+  if (!pass->options.typed || !*name || !strcmp(name, "omnipotent char") || !write_value(write))
+    return false;
+  LLVMTypeRef type = LLVMTypeOf(write_value(write));
+  return write->size && write->size < pass->word_size && lane_bits(pass, type) > 8;
+}
+
+/* ---- Rules about the value */
+
+static bool may_write_or_synchronise(struct plan *plan, LLVMValueRef instruction,
+                                     const struct write *write) {
+  (void)plan, (void)write;
+  return bridge_may_write(instruction) || is_real_call(instruction);
+}
+
+static bool is_same_slot(LLVMValueRef a, LLVMValueRef b) {
+  int64_t a_offset = 0, b_offset = 0;
+  return bridge_strip_offset(a, &a_offset) == bridge_strip_offset(b, &b_offset) &&
+         a_offset == b_offset;
+}
+
+/* A step down is not safe: from just past one object, the old value kept only the next alive. */
+static LLVMValueRef stepped_up_from(LLVMValueRef value) {
+  int64_t step = 0;
+  LLVMValueRef old = bridge_strip_offset(value, &step);
+  if (LLVMGetInstructionOpcode(value) == LLVMAdd && ir_constant(LLVMGetOperand(value, 1), &step))
+    old = LLVMGetOperand(value, 0);
+  return step > 0 ? LLVMIsALoadInst(old) : NULL;
+}
+
+static bool keeps_its_target(struct plan *plan, struct write *write) {
+  int64_t step = 0;
+  if (write->kind == WRITE_UPDATE)
+    return LLVMGetAtomicRMWBinOp(write->instruction) == LLVMAtomicRMWBinOpAdd &&
+           ir_constant(write_value(write), &step) && step > 0;
+  if (write->kind != WRITE_STORE ||
+      LLVMGetOrdering(write->instruction) != LLVMAtomicOrderingNotAtomic)
+    return false;
+  LLVMValueRef old = stepped_up_from(write_value(write));
+  if (!old || LLVMGetVolatile(old) || LLVMGetOrdering(old) != LLVMAtomicOrderingNotAtomic ||
+      !is_same_slot(LLVMGetOperand(old, 0), write_address(write)) ||
+      !path_is_clear(plan, old, write, may_write_or_synchronise))
+    return false;
+  write->witness = old;
+  return true;
+}
+
+static bool points_into_destination(const struct write *write) {
+  return (write->kind == WRITE_STORE || write->kind == WRITE_EXCHANGE) &&
+         base_object(write_value(write), true) == base_object(write_address(write), true);
+}
+
+/* A collector that may move an object must see every slot that points at it, to pin or update. */
+static bool may_move_objects(const struct plan *plan) {
+  const struct options *options = &plan->pass->options;
+  return options->moving ||
+         (options->foreign && plan->barrier.dirties_card && !plan->contract->held);
+}
+
+static enum rule value_rule(struct plan *plan, struct write *write) {
+  const struct contract *contract = plan->contract;
+  if (may_be_fat(plan->pass, write)) return RULE_KEPT;
+  unsigned colours = written_colours(plan, write);
+  if (!(colours & ~VALUE_POINTER)) return RULE_NO_REFERENCE;
+  if (!(colours & VALUE_POINTER) &&
+      (is_typed_number(plan->pass, write) || writes_data(plan->pass, write)))
+    return RULE_DATA_FIELD;
+  if (!may_move_objects(plan) && points_into_destination(write)) return RULE_SELF_REFERENCE;
+  if (keeps_its_target(plan, write)) return RULE_SAME_TARGET;
+  if ((colours & ~VALUE_POINTER) == VALUE_FRESH && !plan->barrier.dirties_card &&
+      contract->new_objects == NEW_BLACK && (contract->root_scan & ROOTS_SCANNED_FIRST))
+    return RULE_FRESH_VALUE;
+  return RULE_KEPT;
+}
+
+bool may_be_white(struct plan *plan, struct write *write, enum rule *why_not) {
+  *why_not = value_rule(plan, write);
+  return *why_not == RULE_KEPT;
+}

@@ -1,0 +1,141 @@
+/* Moves an anchor's marks up the dominator tree, to where they run least often: out of a loop, or
+ * from several branches to their fork. A mark is harmless on any address, so it may run on a path
+ * that never writes. It is never moved down, so no early exit can skip it. */
+#include "coalesce/hoist.h"
+
+#include "analysis/plan.h"
+#include "analysis/rules.h"
+#include "support/bridge.h"
+#include "support/collections.h"
+#include "support/ir.h"
+
+/* Bounds the climb from each mark, so that the pass stays linear. */
+enum { MOST_LEVELS = 64 };
+/* What a mark's bytes of code cost, in marks run for each call of its function. */
+static const double SIZE_COST = 0.1;
+
+struct candidate {
+  LLVMBasicBlockRef block;
+  LLVMValueRef anchor, site;
+  enum side side;
+  size_t parent; /* 1 + the index of the candidate above */
+  size_t waiting_children;
+  double cost_below; /* of the cheapest way to cover the marks under this block */
+  bool has_mark, is_cheaper;
+};
+
+struct hoister {
+  struct plan *plan;
+  struct flow *flow;
+  struct map index[2]; /* by side: an anchor and a block to 1 + the candidate's index */
+  ARRAY(struct candidate) candidates;
+};
+
+static bool can_hold_mark(LLVMValueRef anchor, LLVMBasicBlockRef block) {
+  return block && LLVMGetBasicBlockTerminator(block) != anchor;
+}
+
+static bool defines(LLVMBasicBlockRef block, LLVMValueRef anchor) {
+  return LLVMIsAInstruction(anchor) && LLVMGetInstructionParent(anchor) == block;
+}
+
+static void add_chain(struct hoister *hoister, const struct write *write) {
+  enum side side = side_of(write);
+  LLVMBasicBlockRef block = LLVMGetInstructionParent(write->instruction);
+  size_t child = 0;
+  for (int level = 0; level < MOST_LEVELS; level++) {
+    size_t known = map_get_pair(&hoister->index[side], write->anchor, block), index = known;
+    if (!known) {
+      PUSH(hoister->candidates,
+           (struct candidate){block, write->anchor, write->instruction, side, .parent = 0});
+      map_set_pair(&hoister->index[side], write->anchor, block, index = hoister->candidates.count);
+    }
+    if (child) {
+      hoister->candidates.items[child - 1].parent = index;
+      hoister->candidates.items[index - 1].waiting_children++;
+    } else {
+      hoister->candidates.items[index - 1].has_mark = true;
+    }
+    if (known || defines(block, write->anchor)) return;
+    block = flow_immediate_dominator(hoister->flow, block);
+    if (!can_hold_mark(write->anchor, block)) return;
+    child = index;
+  }
+}
+
+/* Prices a candidate whose children are priced, and then each ancestor that was waiting for it. */
+static void price(struct hoister *hoister, struct candidate *candidate) {
+  while (!candidate->waiting_children) {
+    candidate->waiting_children = SIZE_MAX;
+    if (!candidate->parent && candidate->has_mark) return;
+    double here = flow_frequency(hoister->flow, candidate->block) + SIZE_COST;
+    candidate->is_cheaper = !candidate->has_mark && here < 0.999 * candidate->cost_below;
+    if (!candidate->parent) return;
+    struct candidate *parent = &hoister->candidates.items[candidate->parent - 1];
+    parent->cost_below +=
+        candidate->has_mark || candidate->is_cheaper ? here : candidate->cost_below;
+    parent->waiting_children--;
+    candidate = parent;
+  }
+}
+
+static bool is_under_a_mark(struct hoister *hoister, const struct candidate *candidate) {
+  for (int level = 0; candidate->parent && level < MOST_LEVELS; level++) {
+    candidate = &hoister->candidates.items[candidate->parent - 1];
+    if (candidate->is_cheaper) return true;
+  }
+  return false;
+}
+
+static bool can_hoist(struct plan *plan, const struct write *write) {
+  return needs_early_mark(plan, write) && can_share(plan, write->anchor) &&
+         !defines(LLVMGetInstructionParent(write->instruction), write->anchor);
+}
+
+/* A lone mark outside any loop is already where it runs least, and needs no frequencies. */
+static void add_chains(struct hoister *hoister, struct write *first, struct write *end) {
+  struct map marks = {0};
+  for (struct write *write = first; write < end; write++)
+    if (can_hoist(hoister->plan, write))
+      map_set(&marks, write->anchor, map_get(&marks, write->anchor) + 1);
+  for (struct write *write = first; write < end; write++)
+    if (can_hoist(hoister->plan, write) &&
+        (map_get(&marks, write->anchor) > 1 ||
+         flow_loop(hoister->flow, LLVMGetInstructionParent(write->instruction))))
+      add_chain(hoister, write);
+  map_release(&marks);
+}
+
+static void hoist_in_function(struct plan *plan, struct write *first, struct write *end) {
+  LLVMValueRef function = ir_function_of(first->instruction);
+  if (map_get(&plan->setjmps, function)) return;
+  struct hoister hoister = {.plan = plan, .flow = plan_flow(plan, function)};
+  add_chains(&hoister, first, end);
+  EACH (candidate, hoister.candidates) price(&hoister, candidate);
+  EACH (candidate, hoister.candidates) {
+    if (!candidate->is_cheaper || is_under_a_mark(&hoister, candidate)) continue;
+    PUSH(plan->hoisted,
+         (struct hoisted_mark){LLVMGetBasicBlockTerminator(candidate->block), candidate->anchor,
+                               candidate->side, candidate->site, false});
+    share_anchor(plan, candidate->anchor);
+  }
+  for (struct write *write = first; write < end; write++) {
+    if (!can_hoist(plan, write)) continue;
+    size_t index = map_get_pair(&hoister.index[side_of(write)], write->anchor,
+                                LLVMGetInstructionParent(write->instruction));
+    if (index && is_under_a_mark(&hoister, &hoister.candidates.items[index - 1]))
+      write->insertion = RULE_HOISTED;
+  }
+  map_release(&hoister.index[ABOVE]);
+  map_release(&hoister.index[BELOW]);
+  RELEASE(hoister.candidates);
+}
+
+void hoist_marks(struct plan *plan) {
+  struct write *end = plan->writes.items + plan->writes.count;
+  for (struct write *first = plan->writes.items, *next = first; first < end; first = next) {
+    while (next < end && ir_function_of(next->instruction) == ir_function_of(first->instruction))
+      next++;
+    hoist_in_function(plan, first, next);
+  }
+}

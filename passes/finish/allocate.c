@@ -1,0 +1,118 @@
+/* Inlines the fast path of an allocation of small constant size:
+ *
+ *     object = run->cursor;
+ *     if (object < run->limit) run->cursor += run->step; else object = tri_rt_refill(index);
+ *
+ * A pause may land anywhere in it. It never takes or changes a running thread's run, and no cell of
+ * a run is swept before the run is closed, so the object needs no reference until the sequence has
+ * ended, when a register holds it. */
+
+#include "finish/allocate.h"
+
+#include "finish/thread_local.h"
+#include "support/allocators.h"
+#include "support/build.h"
+#include "support/collections.h"
+#include "support/ir.h"
+#include "support/options.h"
+#include "support/pass.h"
+
+static bool find_run(LLVMValueRef call, size_t *index) {
+  size_t size = 0;
+  const struct allocator *allocator = inline_allocator(call, &size);
+  if (!allocator) return false;
+  bool pads = TRI_IS_TIGHT(size) &&
+              !LLVMGetCallSiteStringAttribute(call, LLVMAttributeFunctionIndex, CONSTANT_SIZE,
+                                              sizeof CONSTANT_SIZE - 1);
+  *index = TRI_RUN_INDEX(size + pads, allocator->leaf);
+  return true;
+}
+
+static bool is_used_in(LLVMValueRef value, LLVMBasicBlockRef block) {
+  EACH_USE (use, value)
+    if (LLVMGetInstructionParent(LLVMGetUser(use)) == block) return true;
+  return false;
+}
+
+/* If the call is followed by "if (!object) give up", removes that test, which only the slow path
+ * needs, and returns the block that gives up. */
+static LLVMBasicBlockRef take_null_test(struct pass *pass, LLVMValueRef call) {
+  LLVMValueRef test = LLVMGetNextInstruction(call);
+  if (LLVMGetICmpPredicate(test) != LLVMIntEQ || LLVMGetOperand(test, 0) != call ||
+      !LLVMIsNull(LLVMGetOperand(test, 1)))
+    return NULL;
+  LLVMValueRef branch = LLVMIsABranchInst(LLVMGetNextInstruction(test));
+  if (!branch || !LLVMIsConditional(branch) || LLVMGetCondition(branch) != test) return NULL;
+  LLVMBasicBlockRef failure = LLVMGetSuccessor(branch, 0), success = LLVMGetSuccessor(branch, 1);
+  if (LLVMGetNumSuccessors(LLVMGetBasicBlockTerminator(failure)) || failure == success ||
+      LLVMIsAPHINode(LLVMGetFirstInstruction(failure)) || is_used_in(call, failure) ||
+      LLVMGetNextUse(LLVMGetFirstUse(test)))
+    return NULL;
+  ir_before(pass, branch);
+  LLVMBuildBr(pass->builder, success);
+  LLVMInstructionEraseFromParent(branch);
+  LLVMInstructionEraseFromParent(test);
+  return failure;
+}
+
+static void inline_allocation(struct pass *pass, LLVMValueRef call, size_t index) {
+  LLVMBuilderRef builder = pass->builder;
+  LLVMTypeRef type = LLVMTypeOf(call);
+  size_t cursor = index * sizeof(struct tri_run) + offsetof(struct tri_run, cursor);
+  size_t limit = index * sizeof(struct tri_run) + offsetof(struct tri_run, limit);
+  size_t step = index * sizeof(struct tri_run) + offsetof(struct tri_run, step);
+  LLVMBasicBlockRef failure = take_null_test(pass, call);
+
+  ir_before(pass, call);
+  LLVMValueRef runs = thread_local_address(pass, "tri_rt_runs");
+  LLVMValueRef objects[2] = {thread_local_load(pass, type, runs, cursor)};
+  LLVMValueRef is_empty = LLVMBuildICmp(builder, LLVMIntUGE, objects[0],
+                                        thread_local_load(pass, type, runs, limit), "");
+  LLVMBasicBlockRef head = LLVMGetInsertBlock(builder);
+
+  ir_if(pass, is_empty, call, true);
+  LLVMBasicBlockRef join = LLVMGetInstructionParent(call);
+  LLVMBasicBlockRef paths[2] = {LLVMInsertBasicBlockInContext(pass->context, join, ""),
+                                LLVMGetInsertBlock(builder)};
+  LLVMValueRef argument = ir_word(pass, index);
+  objects[1] = ir_call_cold(pass, "tri_rt_refill", pass->pointer, &argument, 1);
+  objects[1] = LLVMBuildPointerCast(builder, objects[1], type, "");
+  if (failure) {
+    LLVMValueRef jump = LLVMGetBasicBlockTerminator(paths[1]);
+    LLVMBuildCondBr(builder, LLVMBuildIsNull(builder, objects[1], ""), failure, join);
+    LLVMInstructionEraseFromParent(jump);
+  }
+
+  LLVMSetSuccessor(LLVMGetBasicBlockTerminator(head), 1, paths[0]);
+  LLVMPositionBuilderAtEnd(builder, paths[0]);
+  LLVMValueRef size = thread_local_load(pass, pass->word, runs, step);
+  /* x86 folds a second load of the cursor into one add to memory. */
+  LLVMValueRef start = target_is(pass, "x86_64") ? thread_local_load(pass, pass->word, runs, cursor)
+                                                 : ir_to_word(pass, objects[0]);
+  thread_local_store(pass, LLVMBuildAdd(builder, start, size, ""), runs, cursor);
+  LLVMBuildBr(builder, join);
+
+  LLVMPositionBuilderBeforeInstrAndDbgRecords(builder, call);
+  LLVMValueRef object = LLVMBuildPhi(builder, type, "");
+  LLVMAddIncoming(object, objects, paths, 2);
+  LLVMReplaceAllUsesWith(call, object);
+  LLVMInstructionEraseFromParent(call);
+}
+
+void inline_allocations(struct pass *pass) {
+  if (pass->options.foreign || !pass->options.inline_allocation || !thread_local_is_supported(pass))
+    return;
+  ARRAY(LLVMValueRef) calls = {0};
+  size_t index = 0;
+  EACH_FUNCTION (function, pass) {
+    if (ir_has_attribute(function, "minsize")) continue;
+    EACH_BLOCK (block, function)
+      EACH_INSTRUCTION (instruction, block)
+        if (find_run(instruction, &index)) PUSH(calls, instruction);
+  }
+  /* Last first, so that each split moves only the instructions up to the next. */
+  while (calls.count--)
+    if (find_run(calls.items[calls.count], &index))
+      inline_allocation(pass, calls.items[calls.count], index);
+  RELEASE(calls);
+}

@@ -1,0 +1,102 @@
+/* Sends every use of the libc functions that abi.h lists, called or not, to the runtime's wrapper.
+ */
+#include "finish/redirect.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "support/build.h"
+#include "support/ir.h"
+#include "support/options.h"
+#include "support/pass.h"
+
+#define NAME(function) #function,
+static const char *const writers[] = {TRI_WRAPPED_COPIES(NAME) TRI_WRAPPED_WRITERS(NAME) NULL};
+static const char *const clears[] = {TRI_WRAPPED_CLEARS(NAME) NULL};
+static const char *const readers[] = {TRI_WRAPPED_READERS(NAME) NULL};
+static const char *const process[] = {TRI_WRAPPED_PROCESS(NAME) NULL};
+
+/* ISO C leaves these everyday words to the program, which may define them in another file. The
+ * result and the parameters are `i` for an integer and `p` for a pointer. */
+static const struct {
+  const char *name, *signature;
+} everyday_words[] = {{"read", "iipi"},   {"recv", "iipii"},    {"send", "iipii"},
+                      {"accept", "iipp"}, {"connect", "iipi"},  {"poll", "ipii"},
+                      {"pause", "i"},     {"select", "iipppp"}, {"sleep", "ii"},
+                      {"signal", "pip"},  {"write", "iipi"}};
+
+enum { MOST_PARAMETERS = 6 };
+
+/* With _GNU_SOURCE a socket address is a union of pointers, which some targets pass as a word. */
+static bool fits(struct pass *pass, LLVMTypeRef type, char letter) {
+  if (letter == 'i') return LLVMGetTypeKind(type) == LLVMIntegerTypeKind;
+  return type == pass->pointer || type == pass->word;
+}
+
+static bool has_signature(struct pass *pass, LLVMTypeRef type, const char *signature) {
+  unsigned count = LLVMCountParamTypes(type);
+  if (!count && LLVMIsFunctionVarArg(type)) return true; /* an old-style declaration */
+  if (count + 1 != strlen(signature)) return false;
+  LLVMTypeRef types[1 + MOST_PARAMETERS] = {LLVMGetReturnType(type)};
+  LLVMGetParamTypes(type, types + 1);
+  for (unsigned i = 0; i <= count; i++)
+    if (!fits(pass, types[i], signature[i])) return false;
+  return true;
+}
+
+static bool is_from_libc(struct pass *pass, LLVMValueRef function, const char *name) {
+  if (!LLVMIsDeclaration(function) && LLVMGetLinkage(function) != LLVMAvailableExternallyLinkage)
+    return false;
+  for (size_t i = 0; i < sizeof everyday_words / sizeof *everyday_words; i++)
+    if (!strcmp(name, everyday_words[i].name))
+      return has_signature(pass, LLVMGlobalGetValueType(function), everyday_words[i].signature);
+  return true;
+}
+
+/* A wrapper also writes cards, waits for pauses and keeps pointers. */
+static void drop_promises(LLVMValueRef call) {
+  static const char *const promises[] = {"memory",     "nosync",    "nofree",
+                                         "nocallback", "nocapture", "captures",
+                                         "willreturn", "writeonly", "readonly"};
+  for (size_t i = 0; i < sizeof promises / sizeof *promises; i++) {
+    unsigned kind = LLVMGetEnumAttributeKindForName(promises[i], strlen(promises[i]));
+    if (!kind) continue;
+    LLVMRemoveCallSiteEnumAttribute(call, LLVMAttributeFunctionIndex, kind);
+    for (unsigned parameter = 1; parameter <= LLVMGetNumArgOperands(call); parameter++)
+      LLVMRemoveCallSiteEnumAttribute(call, parameter, kind);
+  }
+}
+
+static void redirect(struct pass *pass, const char *spelling, const char *name) {
+  LLVMValueRef function = LLVMGetNamedFunction(pass->module, spelling);
+  if (!function || !LLVMGetFirstUse(function) || !is_from_libc(pass, function, name)) return;
+  char wrapper_name[SYMBOL_SIZE];
+  (void)snprintf(wrapper_name, sizeof wrapper_name, "tri_wrap_%s", name);
+  LLVMValueRef wrapper = LLVMGetNamedFunction(pass->module, wrapper_name);
+  if (!wrapper)
+    wrapper = LLVMAddFunction(pass->module, wrapper_name, LLVMGlobalGetValueType(function));
+  if (ir_has_attribute(function, "noreturn")) ir_set_attribute(pass, wrapper, "noreturn");
+  EACH_USE (use, function)
+    if (ir_callee(LLVMGetUser(use)) == function) drop_promises(LLVMGetUser(use));
+  LLVMReplaceAllUsesWith(function, wrapper);
+  if (LLVMIsDeclaration(function)) LLVMDeleteFunction(function);
+}
+
+static void redirect_all(struct pass *pass, const char *const *names) {
+  for (; *names; names++) {
+    char unmangled[SYMBOL_SIZE]; /* how IR may spell an asm label */
+    (void)snprintf(unmangled, sizeof unmangled, "\1%s", *names);
+    redirect(pass, *names, *names);
+    redirect(pass, unmangled, *names);
+  }
+}
+
+void redirect_libc(struct pass *pass) {
+  if (pass->options.foreign) return;
+  unsigned barrier = pass->options.barrier;
+  redirect_all(pass, process);
+  if (barrier != TRI_BARRIER_NONE) redirect_all(pass, writers);
+  if (pass->options.moving) redirect_all(pass, readers);
+  if (barrier == TRI_BARRIER_YUASA || barrier == TRI_BARRIER_HYBRID || barrier == TRI_BARRIER_RC)
+    redirect_all(pass, clears);
+}

@@ -1,0 +1,73 @@
+/* Leaves evidence for each removed barrier: its rule on the instruction, and under check=on a call
+ * that tests the rule's claim just before the write. */
+#include "lower/claims.h"
+
+#include <string.h>
+
+#include "analysis/plan.h"
+#include "analysis/rules.h"
+#include "lower/emit.h"
+#include "lower/sites.h"
+#include "support/build.h"
+#include "support/options.h"
+#include "support/pass.h"
+
+static void record_rules(struct pass *pass, const struct write *write) {
+  const char *names[] = {rule_name(write->deletion), rule_name(write->insertion)};
+  LLVMMetadataRef strings[2];
+  for (int i = 0; i < 2; i++)
+    strings[i] = LLVMMDStringInContext2(pass->context, names[i], strlen(names[i]));
+  LLVMSetMetadata(
+      write->instruction, pass->rules_kind,
+      LLVMMetadataAsValue(pass->context, LLVMMDNodeInContext2(pass->context, strings, 2)));
+}
+
+static void check_slot(struct pass *pass, const struct write *write, enum tri_claim claim) {
+  if (write->kind == WRITE_LANES || write->kind == WRITE_UNKNOWN) return;
+  LLVMValueRef size =
+      write->size ? ir_word(pass, write->size) : LLVMGetOperand(write->instruction, 2);
+  site_check(pass, write->instruction, claim, write_address(write), size);
+}
+
+static void check_value(struct plan *plan, const struct write *write, enum tri_claim claim,
+                        LLVMValueRef slot) {
+  struct write aligned = *write;
+  aligned.alignment = plan->pass->word_size;
+  for (unsigned i = 0; stores_words(plan, &aligned) && i < whole_words(plan, &aligned); i++)
+    site_check(plan->pass, write->instruction, claim, slot,
+               emit_word_of(plan->pass, write_value(write), i));
+}
+
+/* No claim is checked that one word cannot refute: a piece of a reference, or a slot's C type. */
+static void check_rule(struct plan *plan, const struct write *write, enum rule rule,
+                       LLVMValueRef witness) {
+  struct pass *pass = plan->pass;
+  switch (rule) {
+  case RULE_ROOT_SLOT: check_slot(pass, write, TRI_CLAIM_ROOT_SLOT); break;
+  case RULE_LEAF_DESTINATION:
+  case RULE_FRESH_DESTINATION: check_slot(pass, write, TRI_CLAIM_FRESH_DESTINATION); break;
+  case RULE_ALREADY_GRAY:
+  case RULE_HOISTED: check_slot(pass, write, TRI_CLAIM_ALREADY_GRAY); break;
+  case RULE_RANGE: /* under concurrent cleaning it is the marks after the loop that count */
+    if (pass->options.cleaning == TRI_CLEANING_PAUSE)
+      check_slot(pass, write, TRI_CLAIM_ALREADY_GRAY);
+    break;
+  case RULE_PRE_NULL: check_slot(pass, write, TRI_CLAIM_PRE_NULL); break;
+  case RULE_NO_REFERENCE: check_value(plan, write, TRI_CLAIM_NO_REFERENCE, NULL); break;
+  case RULE_FRESH_VALUE: check_value(plan, write, TRI_CLAIM_FRESH_VALUE, NULL); break;
+  case RULE_SELF_REFERENCE:
+    check_value(plan, write, TRI_CLAIM_SAME_TARGET, write_address(write));
+    break;
+  case RULE_SAME_TARGET: check_value(plan, write, TRI_CLAIM_SAME_TARGET, witness); break;
+  default: break;
+  }
+}
+
+void emit_claims(struct plan *plan, const struct write *write, LLVMValueRef witness) {
+  if (write->deletion <= RULE_KEPT && write->insertion <= RULE_KEPT) return;
+  record_rules(plan->pass, write);
+  if (!plan->pass->options.check) return;
+  ir_before(plan->pass, write->instruction);
+  check_rule(plan, write, write->deletion, witness);
+  if (write->insertion != write->deletion) check_rule(plan, write, write->insertion, witness);
+}

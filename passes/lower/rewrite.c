@@ -1,0 +1,149 @@
+/* Turns the writes that no inline barrier can cover into calls, or into loops of plain stores. */
+#include "lower/rewrite.h"
+
+#include <string.h>
+
+#include "analysis/plan.h"
+#include "lower/emit.h"
+#include "support/bridge.h"
+#include "support/build.h"
+#include "support/ir.h"
+#include "support/pass.h"
+#include "support/references.h"
+
+static void expand_calls(struct pass *pass, const char *name, bool writes) {
+  LLVMValueRef intrinsic = LLVMGetNamedFunction(pass->module, name);
+  for (LLVMUseRef use; intrinsic && (use = LLVMGetFirstUse(intrinsic));) {
+    LLVMValueRef call = LLVMGetUser(use);
+    ir_before(pass, call);
+    LLVMValueRef access =
+        writes ? LLVMBuildStore(pass->builder, LLVMGetOperand(call, 0), LLVMGetOperand(call, 2))
+               : LLVMBuildLoad2(pass->builder, LLVMTypeOf(call), LLVMGetOperand(call, 1), "");
+    LLVMSetMetadata(access, pass->no_barrier_kind, LLVMGetMetadata(call, pass->no_barrier_kind));
+    if (!writes) LLVMReplaceAllUsesWith(call, access);
+    LLVMInstructionEraseFromParent(call);
+  }
+}
+
+void expand_gc_intrinsics(struct pass *pass) {
+  expand_calls(pass, "llvm.gcwrite", true);
+  expand_calls(pass, "llvm.gcread", false);
+}
+
+void rewrite_as_call(struct plan *plan, const struct write *write) {
+  struct pass *pass = plan->pass;
+  const char *name = "tri_wrap_memcpy";
+  LLVMValueRef arguments[] = {NULL, write_value(write), ir_word(pass, write->size)};
+  ir_before(pass, write->instruction);
+  if (!write->size) arguments[2] = ir_to_word(pass, LLVMGetOperand(write->instruction, 2));
+  if (write->kind == WRITE_FILL) {
+    name = "tri_wrap_memset";
+    arguments[1] = LLVMBuildZExt(pass->builder, arguments[1], pass->i32, "");
+  } else if (write->kind == WRITE_COPY) {
+    if (strstr(ir_callee_name(write->instruction), "memmove")) name = "tri_wrap_memmove";
+    arguments[1] = ir_to_pointer(pass, arguments[1]);
+  } else {
+    arguments[1] = ir_stack_slot(pass, LLVMTypeOf(write_value(write)));
+    ir_own(pass, LLVMBuildStore(pass->builder, write_value(write), arguments[1]));
+  }
+  arguments[0] = ir_to_pointer(pass, write_address(write));
+  ir_call(pass, name, pass->pointer, arguments, 3);
+  LLVMInstructionEraseFromParent(write->instruction);
+}
+
+/* A store, at the builder, that needs the same halves as `whole`. */
+static struct write store_part(struct plan *plan, const struct write *whole, LLVMValueRef value,
+                               LLVMValueRef address, unsigned alignment) {
+  struct write part = *whole;
+  part.instruction = LLVMBuildStore(plan->pass->builder, value, address);
+  LLVMSetAlignment(part.instruction, alignment);
+  LLVMSetMetadata(part.instruction, plan->pass->rules_kind,
+                  LLVMGetMetadata(whole->instruction, plan->pass->rules_kind));
+  part.kind = WRITE_STORE;
+  part.address_index = 1;
+  part.value_index = 0;
+  part.size = fixed_size(plan->pass, LLVMTypeOf(value));
+  part.alignment = alignment;
+  part.anchor = address;
+  part.offset = 0;
+  return part;
+}
+
+static LLVMValueRef lane_count(struct pass *pass, LLVMTypeRef vector) {
+  LLVMValueRef count = ir_word(pass, LLVMGetVectorSize(vector));
+  if (LLVMGetTypeKind(vector) != LLVMScalableVectorTypeKind) return count;
+  const char *name = pass->word_size == sizeof(uint64_t) ? "llvm.vscale.i64" : "llvm.vscale.i32";
+  return LLVMBuildMul(pass->builder, ir_call(pass, name, pass->word, NULL, 0), count, "");
+}
+
+/* x86's masks are in the sign bit, as is an i1. A vp intrinsic also has a length. */
+static LLVMValueRef is_active(struct pass *pass, LLVMValueRef call, LLVMValueRef lane) {
+  const char *name = ir_callee_name(call);
+  bool has_length = ir_starts_with(name, "llvm.vp.");
+  unsigned last = LLVMGetNumArgOperands(call) - 1;
+  LLVMValueRef mask =
+      LLVMGetOperand(call, ir_starts_with(name, "llvm.x86.") ? 1 : last - has_length);
+  LLVMValueRef bit = LLVMBuildExtractElement(pass->builder, mask, lane, "");
+  LLVMValueRef active =
+      LLVMBuildICmp(pass->builder, LLVMIntSLT, bit, LLVMConstNull(LLVMTypeOf(bit)), "");
+  if (!has_length) return active;
+  LLVMValueRef length = ir_to_word(pass, LLVMGetOperand(call, last));
+  return LLVMBuildSelect(pass->builder, LLVMBuildICmp(pass->builder, LLVMIntULT, lane, length, ""),
+                         active, LLVMConstNull(pass->i1), "");
+}
+
+/* The vector's address may lie outside the object that its active lanes fall in, so it is no
+ * anchor. */
+struct write rewrite_as_lanes(struct plan *plan, const struct write *write) {
+  struct pass *pass = plan->pass;
+  LLVMValueRef lane = NULL, vector = write_value(write), address = write_address(write);
+  ir_before(pass, write->instruction);
+  LLVMValueRef body =
+      bridge_repeat(lane_count(pass, LLVMTypeOf(vector)), write->instruction, &lane);
+  emit_at(pass, body);
+  if (ir_is_call(write->instruction))
+    ir_if(pass, is_active(pass, write->instruction, lane), body, false);
+  LLVMValueRef value = LLVMBuildExtractElement(pass->builder, vector, lane, "");
+  address = ir_is_pointer(address)
+                ? LLVMBuildGEP2(pass->builder, LLVMTypeOf(value), address, &lane, 1, "")
+                : LLVMBuildExtractElement(pass->builder, address, lane, "");
+  struct write part = store_part(plan, write, value, address, 1);
+  LLVMInstructionEraseFromParent(write->instruction);
+  return part;
+}
+
+/* Where a pause may land in a copy and nothing holds all of it, an overlapping copy would destroy
+ * the only other copy of each value. Word by word, each value is in a register until its barrier.
+ */
+struct write rewrite_as_words(struct plan *plan, const struct write *write) {
+  struct pass *pass = plan->pass;
+  LLVMBuilderRef builder = pass->builder;
+  LLVMValueRef call = write->instruction, index = NULL;
+  ir_before(pass, call);
+  LLVMValueRef length = LLVMGetOperand(call, 2), size = ir_to_word(pass, length);
+  LLVMValueRef to = ir_to_word(pass, write_address(write)),
+               from = ir_to_word(pass, write_value(write));
+  LLVMValueRef bits = LLVMBuildOr(builder, to, write->kind == WRITE_COPY ? from : to, "");
+  LLVMValueRef word = ir_word(pass, pass->word_size);
+  LLVMValueRef is_aligned = LLVMBuildIsNull(builder, LLVMBuildURem(builder, bits, word, ""), "");
+  LLVMValueRef is_whole = LLVMBuildIsNull(builder, LLVMBuildURem(builder, size, word, ""), "");
+  LLVMValueRef count =
+      LLVMBuildSelect(builder, LLVMBuildAnd(builder, is_aligned, is_whole, ""),
+                      LLVMBuildUDiv(builder, size, word, ""), ir_word(pass, 0), "");
+  LLVMValueRef by_words = LLVMBuildIsNotNull(builder, count, "");
+  LLVMSetOperand(call, 2,
+                 LLVMBuildSelect(builder, by_words, LLVMConstNull(LLVMTypeOf(length)), length, ""));
+
+  emit_at(pass, bridge_repeat(count, bridge_if_then(by_words, call, false), &index));
+  LLVMValueRef from_end = LLVMBuildAdd(builder, count, LLVMBuildNot(builder, index, ""), "");
+  index = LLVMBuildSelect(builder, LLVMBuildICmp(builder, LLVMIntUGT, to, from, ""), from_end,
+                          index, "");
+  LLVMValueRef offset = LLVMBuildMul(builder, index, word, "");
+  LLVMValueRef value =
+      write->kind == WRITE_COPY
+          ? emit_load_word(pass, ir_offset(pass, write_value(write), offset), 0)
+          : LLVMBuildMul(builder, LLVMBuildAnd(builder, from, ir_word(pass, UINT8_MAX), ""),
+                         ir_word(pass, UINT64_MAX / UINT8_MAX), "");
+  return store_part(plan, write, value, ir_offset(pass, write_address(write), offset),
+                    pass->word_size);
+}

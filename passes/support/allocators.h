@@ -1,0 +1,27 @@
+/* Recognises the calls that return a new object. */
+#ifndef TRICOLOR_SUPPORT_ALLOCATORS_H
+#define TRICOLOR_SUPPORT_ALLOCATORS_H
+
+#include "support/pass.h"
+
+/* On a call: the source itself gave a constant size. */
+#define CONSTANT_SIZE "tricolor-constant-size"
+
+/* One of libtricolor's allocators. */
+struct allocator {
+  const char *name;
+  bool leaf;
+  bool takes_size; /* as its only argument */
+};
+const struct allocator *allocator_named(const char *name);
+/* The allocator of a call whose size is a constant that is small enough to inline; else null. */
+const struct allocator *inline_allocator(LLVMValueRef call, size_t *size);
+
+struct allocation {
+  bool leaf, small;
+  bool blank; /* it holds no references yet */
+};
+
+bool is_allocation(struct pass *pass, LLVMValueRef value, struct allocation *allocation);
+
+#endif
