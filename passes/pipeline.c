@@ -32,6 +32,7 @@
 #include "support/ir.h"
 #include "support/options.h"
 #include "support/pass.h"
+#include "unseen/expose.h"
 
 #define RECORDED_OPTIONS "tricolor.options"
 
@@ -66,6 +67,7 @@ static const struct stage {
     {"typed-check", EARLY, check_typed_code},
     {"layouts", EARLY | LAST, read_layouts},
     {"allocators", EARLY, expose_allocators},
+    {"survey-calls", EARLY, survey_calls},
     {"find", BY_NAME, print_writes},
     {"colour", BY_NAME, print_colours},
     {"coalesce", BY_NAME, print_coalesced},
@@ -76,6 +78,7 @@ static const struct stage {
     {"bases", LAST, keep_bases},
     {"inline-allocation", LAST, inline_allocations},
     {"redirect", LAST, redirect_libc},
+    {"expose", LAST, expose_arguments},
     {"precise-roots", LAST, record_frames},
     {"attach", LAST, attach_module},
 };

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum syntax { CHOICE, NUMBER, POWER_OF_TWO, SYMBOLS };
+enum syntax { CHOICE, SWITCH, NUMBER, POWER_OF_TWO, SYMBOLS, GROWING_LIST };
 
 struct option {
   const char *name;
@@ -21,23 +21,25 @@ struct option {
 static const struct option known[] = {
     {"barrier", AT(barrier), CHOICE, "card, dijkstra, steele, yuasa, hybrid, rc, none", 0, 0},
     {"refs", AT(typed), CHOICE, "plain, typed", 0, 0},
-    {"moving", AT(moving), CHOICE, "off, on", 0, 0},
-    {"elide", AT(elide), CHOICE, "off, on", 0, 0},
+    {"moving", AT(moving), SWITCH, "off, on", 0, 0},
+    {"elide", AT(elide), SWITCH, "off, on", 0, 0},
     {"cleaning", AT(cleaning), CHOICE, "pause, concurrent", 0, 0},
     {"card-size", AT(card_size), POWER_OF_TWO, NULL, 64, 4096},
-    {"conditional", AT(conditional), CHOICE, "off, on", 0, 0},
-    {"count", AT(count), CHOICE, "off, on", 0, 0},
-    {"check", AT(check), CHOICE, "off, on", 0, 0},
+    {"conditional", AT(conditional), SWITCH, "off, on", 0, 0},
+    {"count", AT(count), SWITCH, "off, on", 0, 0},
+    {"check", AT(check), SWITCH, "off, on", 0, 0},
     {"roots", AT(precise_roots), CHOICE, "conservative, precise", 0, 0},
-    {"inline-allocation", AT(inline_allocation), CHOICE, "off, on", 0, 0},
+    {"inline-allocation", AT(inline_allocation), SWITCH, "off, on", 0, 0},
+    {"past-end", AT(past_end), SWITCH, "off, on", 0, 0},
+    {"harmless", AT(harmless), GROWING_LIST, NULL, 1, LIST_SIZE - 1},
     {"address-space", AT(address_space), NUMBER, NULL, 1, (1U << 24) - 1},
     {"collector", AT(foreign), CHOICE, "tricolor, foreign", 0, 0},
     {"new-objects", AT(contract.new_objects), CHOICE, "unknown, white, black", 0, 0},
     {"safepoints", AT(contract.safepoints), CHOICE, "anywhere, calls", 0, 0},
     {"root-scan", AT(contract.root_scan), CHOICE, "unknown, first, last, both", 0, 0},
-    {"held", AT(contract.held), CHOICE, "off, on", 0, 0},
-    {"deferred", AT(contract.deferred), CHOICE, "off, on", 0, 0},
-    {"covered", AT(contract.covered), CHOICE, "off, on", 0, 0},
+    {"held", AT(contract.held), SWITCH, "off, on", 0, 0},
+    {"deferred", AT(contract.deferred), SWITCH, "off, on", 0, 0},
+    {"covered", AT(contract.covered), SWITCH, "off, on", 0, 0},
     {"small", AT(contract.small), NUMBER, NULL, 0, 1U << 30},
     {"window", AT(contract.window), NUMBER, NULL, 0, 1U << 20},
     {"card-table", AT(contract.card_table), SYMBOLS, NULL, 1, SYMBOL_SIZE - 1},
@@ -48,7 +50,7 @@ static const struct option known[] = {
     {"shade-function", AT(contract.shade_function), SYMBOLS, NULL, 1, SYMBOL_SIZE - 1},
     {"allocators", AT(contract.allocators), SYMBOLS, NULL, 1, 4 * SYMBOL_SIZE - 1},
 };
-enum { KNOWN = sizeof known / sizeof *known, ITEM_SIZE = 5 * SYMBOL_SIZE };
+enum { KNOWN = sizeof known / sizeof *known, ITEM_SIZE = LIST_SIZE + SYMBOL_SIZE };
 
 struct parser {
   struct options *options;
@@ -84,9 +86,20 @@ static bool parse_number(const struct option *option, const char *value, unsigne
   return number >= option->least && number <= option->most;
 }
 
+static bool extend_list(struct parser *parser, const struct option *option, char *list,
+                        const char *value) {
+  size_t used = strlen(list), room = option->most + 1 - used;
+  if (*value && (size_t)snprintf(list + used, room, "%s%s", used ? "+" : "", value) < room)
+    return true;
+  return fail(parser, "option '%s' needs a list of names, of 1 to %u characters in all",
+              option->name, option->most);
+}
+
 static bool parse_value(struct parser *parser, const struct option *option, const char *value) {
   void *field = (char *)parser->options + option->offset;
-  if (option->syntax == CHOICE)
+  if (option->syntax == GROWING_LIST) return extend_list(parser, option, field, value);
+  if (option->syntax == SWITCH && parse_choice("0, 1", value, field)) return true;
+  if (option->syntax == CHOICE || option->syntax == SWITCH)
     return parse_choice(option->choices, value, field) ||
            fail(parser, "invalid value '%.64s' for option '%s'; valid values: %s", value,
                 option->name, option->choices);
@@ -111,7 +124,8 @@ static bool parse_item(struct parser *parser, char *item) {
       parser->contract_option = option->name;
     parser->options->refs_given |= option->offset == AT(typed);
     if (strchr(value, '='))
-      return fail(parser, "invalid value '%.64s' for option '%s'; options are separated by ';'",
+      return fail(parser,
+                  "invalid value '%.64s' for option '%s'; options are separated by ';' or ','",
                   value, option->name);
     return parse_value(parser, option, value);
   }
@@ -217,18 +231,30 @@ static bool finish(struct parser *parser) {
   return true;
 }
 
+/* A comma that is followed by a bare name goes on with a list. */
+static size_t item_length(const char *text) {
+  size_t length = strcspn(text, ";,");
+  while (text[length] == ',') {
+    size_t next = strcspn(text + length + 1, ";,=");
+    if (!next || text[length + 1 + next] == '=') break;
+    length += 1 + next;
+  }
+  return length;
+}
+
 bool options_parse(struct options *options, const char *text, char error[OPTIONS_ERROR_SIZE]) {
   *options = (struct options){.typed = true,
                               .address_space = 1,
                               .card_size = 512,
                               .elide = true,
+                              .past_end = true,
                               .inline_allocation = true,
                               .contract.card_dirty = TRI_CARD_DIRTY};
   struct parser parser = {options, error, NULL};
   *error = '\0';
-  while (*(text += strspn(text, "; "))) {
+  while (*(text += strspn(text, ";, "))) {
     char item[ITEM_SIZE] = "";
-    size_t length = strcspn(text, ";");
+    size_t length = item_length(text);
     if (length >= sizeof item) return fail(&parser, "option '%.32s...' is too long", text);
     memcpy(item, text, length);
     if (!parse_item(&parser, item)) return false;

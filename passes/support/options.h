@@ -7,7 +7,7 @@
 #define TRI_ABI_CONSTANTS_ONLY
 #include "abi.h"
 
-enum { SYMBOL_SIZE = 128, OPTIONS_ERROR_SIZE = 512 };
+enum { SYMBOL_SIZE = 128, LIST_SIZE = 4096 + 1, OPTIONS_ERROR_SIZE = 512 };
 
 /* In each of these, zero is the worst case. */
 enum new_objects { NEW_UNKNOWN, NEW_WHITE, NEW_BLACK };
@@ -34,9 +34,12 @@ struct options {
   struct contract contract;
   /* Modules that are linked as IR may differ in these. */
   unsigned elide, conditional, count, check, inline_allocation, refs_given;
+  unsigned past_end;        /* a pointer just past an object may be stored */
+  char harmless[LIST_SIZE]; /* a list of functions that write no references */
 };
 
-/* Reads "NAME=VALUE;..."; a later NAME overrides an earlier one. On failure, fills `error`. */
+/* Reads "NAME=VALUE;...", or the same with commas. A later NAME overrides an earlier one, but for
+ * `harmless`, whose values add up. On failure, fills `error`. */
 bool options_parse(struct options *options, const char *text, char error[OPTIONS_ERROR_SIZE]);
 
 /* Whether code built with one can share a heap with code built with the other. */

@@ -31,6 +31,18 @@
 ; RUN: %{refuses} 'collector=foreign;card-table=f;card-count=64' 'names a function, not a variable'
 ; RUN: %{refuses} 'barrier=card>,tricolor<barrier=yuasa' "options 'barrier=card' cannot be mixed with options 'barrier=yuasa'"
 ; RUN: %opt -passes='tricolor<card-size=64;elide=off>,tricolor<card-size=4096;card-size=64>' -disable-output %s
+;
+; Switches take numbers, and commas separate options except within a list.
+; DEFINE: %{takes} = takes() { %opt -passes='default<O0>' -tricolor-options="$1" -S %s; }; takes
+; RUN: %{takes} 'refs=typed;moving=on;check=off' > %t.words
+; RUN: %{takes} 'refs=typed,moving=1,check=0,' | grep tri_attach > %t.numbers
+; RUN: grep tri_attach %t.words | diff - %t.numbers
+; RUN: %{takes} 'collector=foreign,allocators=a,b,dirty-function=g,harmless=c,d;past-end=0' | grep -v tri_attach
+; RUN: %{refuses} refs=1 "invalid value '1' for option 'refs'"
+; RUN: %{refuses} past-end=2 "invalid value '2' for option 'past-end'"
+; RUN: %{refuses} harmless= "option 'harmless' needs a list of names"
+; RUN: %{takes} "harmless=$(printf %%04094d 0);harmless=a" | grep tri_attach
+; RUN: %{refuses} "harmless=$(printf %%04094d 0);harmless=ab" 'of 1 to 4096 characters in all'
 
 @variable = global i8 0
 
