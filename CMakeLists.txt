@@ -8,6 +8,7 @@ option(TRICOLOR_WERROR "Treat warnings as errors" ${top_level})
 
 include(tools/cmake/Settings.cmake)
 include(tools/cmake/Runtime.cmake)
+include(tools/cmake/StandIns.cmake)
 if(NOT TRICOLOR_RUNTIME_ONLY)
   enable_language(CXX)
   include(tools/cmake/Pass.cmake)

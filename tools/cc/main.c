@@ -1,9 +1,11 @@
-/* tricolor-cc: runs clang with the pass loaded, our headers on the path and the runtime linked.
- * Its own flags go before the user's, where no -x or -- applies to them and the user's override
- * them. It finds all of Tricolor relative to itself, so an installed tree may move. */
+/* tricolor-cc and tricolor-c++: runs clang with the pass loaded, our headers on the path and the
+ * runtime linked. Its own flags go before the user's, where no -x or -- applies to them and the
+ * user's override them. It finds all of Tricolor relative to itself, so an installed tree may move.
+ */
 #include "identity.h"
-#include "support/options.h"
+#include "libgc.h"
 #include "request.h"
+#include "support/options.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -12,15 +14,17 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static const char clang[] = TRICOLOR_LLVM_BIN "/clang";
+static const char clang[] = TRICOLOR_LLVM_BIN "/" TRICOLOR_CLANG;
 static const char lld[] = TRICOLOR_LLVM_BIN "/ld.lld";
 
 static const char help[] =
-    "usage: tricolor-cc [--tri-NAME=VALUE]... [clang's options] FILE...\n"
+    "usage: " TRICOLOR_DRIVER " [--tri-NAME=VALUE]... [clang's options] FILE...\n"
     "\n"
     "Compiles with clang " TRICOLOR_LLVM_VERSION ", inserts the collector's barriers and links its "
     "runtime.\n"
-    "Give every object of a program the same options. Defaults come first.\n"
+    "A FILE.bc is another front end's bitcode, and is optimised unless you give -O0.\n"
+    "Give every object of a program the same options. Defaults come first. A switch takes\n"
+    "on, off, 1 or 0, and one --tri- may list several options, parted by commas.\n"
     "\n"
     "  --tri-barrier=card|dijkstra|steele|yuasa|hybrid|rc|none\n"
     "  --tri-refs=plain|typed            any word may be a reference, or only a tri_ref\n"
@@ -39,8 +43,9 @@ static const char help[] =
     "The manual's options.md has the rest, and the contract for another collector.\n"
     "See also `man tricolor-cc` and `" TRICOLOR_LLVM_BIN "/clang --help`.";
 
-static const char version[] = "tricolor-cc for clang version " TRICOLOR_LLVM_VERSION "\n"
-                              "Tricolor " TRICOLOR_VERSION ", plugin " TRICOLOR_PLUGIN_HASH;
+static const char version[] =
+    TRICOLOR_DRIVER " for clang version " TRICOLOR_LLVM_VERSION "\n"
+                    "Tricolor " TRICOLOR_VERSION ", plugin " TRICOLOR_PLUGIN_HASH;
 
 /* The path of `file`, which lies below the folder that holds bin/tricolor-cc. */
 static char *installed(const char *file) {
@@ -55,7 +60,8 @@ static char *installed(const char *file) {
 
 static char *plugin_path(void) { return installed("lib/tricolor/tricolor-plugin.so"); }
 
-static char *runtime_folder(const struct request *request) {
+/* Where the runtime for another machine is, or NULL if the target is this machine. */
+static char *cross_folder(const struct request *request) {
   const char *target = request->target ? request->target : TRICOLOR_HOST;
   char *machine = format("%.*s", (int)strcspn(target, "-"), target);
   if (strcmp(machine, "arm64") == 0) machine = "aarch64";
@@ -63,13 +69,24 @@ static char *runtime_folder(const struct request *request) {
   if (request->is_32_bit || !is_one_of(machine, WORDS("x86_64", "aarch64")))
     fail("there is no runtime for %s: it runs on x86_64 and aarch64",
          request->is_32_bit ? "32-bit code" : target);
-  if (strcmp(machine, TRICOLOR_HOST) == 0) return installed("lib");
+  if (strcmp(machine, TRICOLOR_HOST) == 0) return NULL;
   return installed(format("lib/tricolor/%s-linux-gnu", machine));
 }
 
+static char *runtime_folder(const struct request *request) {
+  return cross_folder(request) ? cross_folder(request) : installed("lib");
+}
+
+/* A process must have one collector. So a program holds all of it and exports it, and its shared
+ * libraries, dlopen'ed or not, bind to that copy rather than to libtricolor.so. A program whose
+ * link decides for itself what it exports must share libtricolor.so with them instead. */
+static bool uses_shared_runtime(const struct request *request) {
+  return request->is_shared || (request->hides_symbols && !request->is_static);
+}
+
 static char *runtime_path(const struct request *request) {
-  char *path =
-      format("%s/libtricolor.%s", runtime_folder(request), request->is_shared ? "so" : "a");
+  char *path = format("%s/libtricolor.%s", runtime_folder(request),
+                      uses_shared_runtime(request) ? "so" : "a");
   if (access(path, R_OK) != 0)
     fail("the runtime for %s is not installed: %s: %s",
          request->target ? request->target : TRICOLOR_HOST, path, strerror(errno));
@@ -98,35 +115,40 @@ static void add_pass(struct words *command, const char *options) {
                                "-Xclang", format("-tricolor-options=%s", options)));
 }
 
-static void add_headers(struct words *command) {
-  /* Not -I: a project's own gc.h must come before ours. */
-  words_add_all(command, WORDS("-isystem", installed("include/tricolor")));
-}
-
 /* Unlike -Wl, -Xlinker lets a path hold commas. */
 static void add_for_linker(struct words *command, const char *word) {
   words_add_all(command, WORDS("-Xlinker", word));
 }
 
+/* The libraries that -lgc and its kin find, in any spelling: see StandIns.cmake. */
+static void add_stand_ins(struct words *command, const struct request *request) {
+  const char *folder = cross_folder(request) ? cross_folder(request) : installed("lib/tricolor");
+  words_add(command, format("-L%s/libgc", folder));
+  /* Boehm's is a shared library, which replaces operator new wherever it stands on the line. */
+  if (request->replaces_new) add_for_linker(command, "--undefined=_Znwm");
+}
+
 static void add_runtime(struct words *command, const struct request *request) {
-  if (request->boehm_library)
-    fail("%s would add a second collector; write -lgc, which means Tricolor's runtime",
-         request->boehm_library);
-  /* This folder's libgc.a and libtricolor.a are empty, so -lgc in any spelling adds nothing. */
-  words_add(command, format("-L%s", installed("lib/tricolor/empty")));
-  if (request->is_shared) {
+  add_stand_ins(command, request);
+  if (uses_shared_runtime(request)) {
     add_for_linker(command, runtime_path(request));
     add_for_linker(command, format("-rpath=%s", runtime_folder(request)));
     return;
   }
-  /* A process must have one collector. So a program holds all of it and exports it, and its shared
-   * libraries, dlopen'ed or not, bind to that copy rather than to libtricolor.so. */
   add_for_linker(command, "--whole-archive");
   add_for_linker(command, runtime_path(request));
   add_for_linker(command, "--no-whole-archive");
   words_add_all(command, WORDS("-lpthread", "-ldl"));
   if (!request->is_static)
     add_for_linker(command, format("--dynamic-list=%s", installed("lib/tricolor/exports.list")));
+}
+
+static void add_collector(struct words *command, struct request *request) {
+  /* Not -I: a project's own gc.h must come before ours. */
+  words_add_all(command, WORDS("-isystem", installed("include/tricolor")));
+  replace_libgc(request, installed("include/tricolor/gc"));
+  warn_of_loaded_libgc(request);
+  if (links_runtime(request)) add_runtime(command, request);
 }
 
 /* Under LTO the linker runs the pass, and only the lld of the plugin's own LLVM can load it. lld
@@ -141,7 +163,7 @@ static void add_link_time_pass(struct words *command, const struct request *requ
   words_add_all(command, WORDS("-fuse-ld=lld", format("--ld-path=%s", lld)));
   add_for_linker(command, format("--load-pass-plugin=%s", plugin_path()));
   /* ThinLTO at level 0 calls no plugin. Code that was compiled at -O0 still stays unoptimised. */
-  if (request->is_unoptimised) add_for_linker(command, "--lto-O1");
+  if (request->level && strcmp(request->level, "-O0") == 0) add_for_linker(command, "--lto-O1");
 }
 
 /* What came in response files may not fit on a command line, so it leaves in one too. */
@@ -157,7 +179,7 @@ static char *write_response_file(const struct words *words) {
   return format("@/proc/self/fd/%d", descriptor);
 }
 
-static _Noreturn void run_clang(const struct request *request) {
+static _Noreturn void run_clang(struct request *request) {
   char *text = join_options(request), error[OPTIONS_ERROR_SIZE];
   struct options options;
   if (!options_parse(&options, text, error)) fail("%s", error);
@@ -166,9 +188,10 @@ static _Noreturn void run_clang(const struct request *request) {
   words_add_all(&command, WORDS(clang, "--start-no-unused-arguments"));
   add_pass(&command, text);
   if (options.typed) words_add(&command, "-DTRICOLOR_TYPED");
+  /* A front end leaves its bitcode unoptimised, so that the pass can guard it from the start. */
+  if (request->has_bitcode && !request->level) words_add(&command, "-O2");
   /* Another collector brings its own headers and library, which may well be Boehm's. */
-  if (!options.foreign) add_headers(&command);
-  if (!options.foreign && links_runtime(request)) add_runtime(&command, request);
+  if (!options.foreign) add_collector(&command, request);
   if (request->has_link_input && !request->stops_before_link) add_link_time_pass(&command, request);
   words_add(&command, "--end-no-unused-arguments");
   if (request->has_response_file)

@@ -2,8 +2,7 @@
 
 #include <string.h>
 
-/* Options of clang whose value is the next word, which is then neither an option nor an input. */
-static bool takes_next_word(const char *word) {
+bool takes_next_word(const char *word) {
   return after(word, "-X") ||
          is_one_of(word,
                    WORDS("-o", "-x", "-A", "-B", "-D", "-F", "-G", "-I", "-L", "-T", "-U", "-e",
@@ -30,20 +29,20 @@ static bool is_header(const char *input, const char *language) {
 }
 
 static void read_input(struct request *request, const char *input, const char *language) {
-  const char *name = basename(input);
-  if (after(name, "libgc.so") || strcmp(name, "libgc.a") == 0) request->boehm_library = input;
+  const char *suffix = strrchr(input, '.');
+  words_add(&request->inputs, input);
+  request->has_bitcode |= suffix && strcmp(suffix, ".bc") == 0;
   request->has_link_input |= !is_header(input, language);
 }
 
-static void read_library(struct request *request, const char *name) {
+static void read_for_linker(struct request *request, const char *words) {
   request->has_link_input = true;
-  request->names_runtime |= is_one_of(name, WORDS("gc", "tricolor"));
+  request->hides_symbols |= strstr(words, "-exclude-libs") || strstr(words, "-version-script");
 }
 
 static void read_option_with_value(struct request *request, const char *option, const char *value) {
   if (strcmp(option, "-target") == 0) request->target = value;
-  if (strcmp(option, "-l") == 0) read_library(request, value);
-  if (strcmp(option, "-Xlinker") == 0) request->has_link_input = true;
+  if (is_one_of(option, WORDS("-l", "-Xlinker"))) read_for_linker(request, value);
 }
 
 static void read_option(struct request *request, const char *word) {
@@ -51,12 +50,11 @@ static void read_option(struct request *request, const char *word) {
   if ((value = after(word, "--target="))) request->target = value;
   if ((value = after(word, "-fuse-ld=")) || (value = after(word, "--ld-path=")))
     request->linker = value;
-  if ((value = after(word, "-l"))) read_library(request, value);
+  if (after(word, "-l") || after(word, "-Wl,")) read_for_linker(request, word);
   if (strcmp(word, "-flto") == 0 || after(word, "-flto=")) request->is_lto = true;
   if (strcmp(word, "-fno-lto") == 0) request->is_lto = false;
-  if (after(word, "-O")) request->is_unoptimised = strcmp(word, "-O0") == 0;
+  if (after(word, "-O")) request->level = word;
   if (is_one_of(word, WORDS("-m32", "-mx32", "-m64"))) request->is_32_bit = strstr(word, "32");
-  request->has_link_input |= after(word, "-Wl,") != NULL;
   request->stops_before_link |= stops_before_link(word);
   request->is_partial_link |= is_one_of(word, WORDS("-r", "-Wl,-r", "--emit-static-lib"));
   request->omits_default_libraries |= is_one_of(word, WORDS("-nostdlib", "-nodefaultlibs"));
@@ -70,7 +68,7 @@ static void read_own_option(struct request *request, const char *option) {
   const char *print = after(option, "print=");
   if (print)
     request->print = print;
-  else if (!strchr(option, '=') || strchr(option, ';'))
+  else if (!strchr(option, '='))
     fail("--tri-%s is not of the form --tri-NAME=VALUE; see --help", option);
   else
     words_add(&request->options, option);

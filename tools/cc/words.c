@@ -8,10 +8,12 @@
 
 enum { MAX_RESPONSE_DEPTH = 64 };
 
+void warn(const char *message) { fprintf(stderr, TRICOLOR_DRIVER ": warning: %s\n", message); }
+
 void fail(const char *pattern, ...) {
   va_list values;
   va_start(values, pattern);
-  fputs("tricolor-cc: error: ", stderr);
+  fputs(TRICOLOR_DRIVER ": error: ", stderr);
   vfprintf(stderr, pattern, values);
   fputc('\n', stderr);
   va_end(values);

@@ -23,6 +23,7 @@ const char *after(const char *word, const char *prefix);
 void words_add_expanded(struct words *words, const char *word);
 
 char *format(const char *pattern, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+void warn(const char *message);
 _Noreturn void fail(const char *pattern, ...) __attribute__((format(printf, 1, 2)));
 
 #endif

@@ -1,7 +1,7 @@
 # tricolor_instrument(<target> [OPTIONS <name>=<value>...])
 #
-# Compiles and links <target> with tricolor-cc, whichever compiler the project has chosen. A
-# launcher that the target already has, such as ccache, then launches tricolor-cc.
+# Compiles and links <target> with tricolor-cc and tricolor-c++, whichever compilers the project has
+# chosen. A launcher that the target already has, such as ccache, then launches those.
 function(tricolor_instrument target)
   cmake_parse_arguments(PARSE_ARGV 1 given "" "" OPTIONS)
   if(given_UNPARSED_ARGUMENTS)
@@ -14,11 +14,11 @@ function(tricolor_instrument target)
   get_property(prefix GLOBAL PROPERTY TRICOLOR_PREFIX)
 
   set(driver_C "${prefix}/bin/tricolor-cc")
-  if(CMAKE_CROSSCOMPILING)
-    list(APPEND driver_C "--target=${CMAKE_SYSTEM_PROCESSOR}-linux-gnu")
-  endif()
-  set(driver_CXX ${driver_C} --driver-mode=g++)
+  set(driver_CXX "${prefix}/bin/tricolor-c++")
   foreach(language IN ITEMS C CXX)
+    if(CMAKE_CROSSCOMPILING)
+      list(APPEND driver_${language} "--target=${CMAKE_SYSTEM_PROCESSOR}-linux-gnu")
+    endif()
     foreach(step IN ITEMS COMPILER LINKER)
       get_property(launcher TARGET ${target} PROPERTY ${language}_${step}_LAUNCHER)
       set_property(TARGET ${target} PROPERTY ${language}_${step}_LAUNCHER
@@ -33,6 +33,6 @@ function(tricolor_instrument target)
   # tricolor-cc needs no telling, but editors read compile_commands.json.
   target_include_directories(${target} SYSTEM PRIVATE "${prefix}/include/tricolor")
   if(TARGET tricolor-cc)
-    add_dependencies(${target} tricolor-cc tricolor-runtime)
+    add_dependencies(${target} tricolor-cc tricolor-c++ tricolor-runtime)
   endif()
 endfunction()

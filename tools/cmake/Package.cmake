@@ -28,6 +28,7 @@ tricolor_place_file("${generated}/tricolor.pc" lib/pkgconfig/tricolor.pc)
 tricolor_place_file("${CMAKE_CURRENT_LIST_DIR}/bdw-gc.pc" lib/tricolor/pkgconfig/bdw-gc.pc)
 
 tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/cc/tricolor-cc.1" share/man/man1/tricolor-cc.1)
+tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/cc/tricolor-cc.1" share/man/man1/tricolor-c++.1)
 
 if(NOT top_level)
   return()

@@ -1,6 +1,6 @@
 # A user's project. It finds an installed Tricolor or, given REPOSITORY, fetches one.
 cmake_minimum_required(VERSION 3.21)
-project(Lists C)
+project(Lists C CXX)
 
 if(REPOSITORY)
   include(FetchContent)
@@ -15,6 +15,10 @@ add_executable(lists main.c)
 target_link_libraries(lists PRIVATE list)
 tricolor_instrument(list OPTIONS barrier=dijkstra elide=off)
 tricolor_instrument(lists OPTIONS barrier=dijkstra)
+
+add_executable(new new.cpp)
+target_link_libraries(new PRIVATE gccpp)
+tricolor_instrument(new)
 
 add_executable(host host.c)
 target_link_libraries(host PRIVATE Tricolor::pass Tricolor::runtime)
