@@ -30,6 +30,8 @@ static const char help[] =
     "  --tri-refs=plain|typed            any word may be a reference, or only a tri_ref\n"
     "  --tri-moving=off|on               move objects (needs refs=typed and barrier=card)\n"
     "  --tri-roots=conservative|precise  record each frame's references (needs refs=typed)\n"
+    "  --tri-past-end=on|off             a stored pointer just past an object keeps it alive\n"
+    "  --tri-harmless=NAME+NAME          these functions of other libraries store no reference\n"
     "  --tri-elide=on|off                remove the barriers that are provably needless\n"
     "  --tri-cleaning=pause|concurrent   when a card may turn clean\n"
     "  --tri-card-size=512               a power of two from 64 to 4096\n"
