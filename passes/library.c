@@ -6,6 +6,7 @@
 
 #include "include/tricolor-pass.h"
 #include "pipeline.h"
+#include "prepare/sroa_hook.h"
 #include "support/options.h"
 
 /* Inline allocation uses initial-exec thread-locals, which ORC cannot link. A later option
@@ -39,6 +40,14 @@ static LLVMErrorRef check_module(LLVMModuleRef module) {
     error = error_from("tricolor: the module is not valid IR: ", faults);
   LLVMDisposeMessage(faults);
   return error;
+}
+
+LLVMErrorRef tricolor_optimize(LLVMModuleRef module, const char *passes,
+                               LLVMTargetMachineRef machine) {
+  LLVMErrorRef error = check_module(module);
+  if (error) return error;
+  if (!passes) return LLVMCreateStringError("tricolor: the list of passes is null");
+  return run_hooked_passes(module, passes, machine);
 }
 
 LLVMErrorRef tricolor_instrument(LLVMModuleRef module, const char *options) {

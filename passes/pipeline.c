@@ -24,7 +24,6 @@
 #include "lower/sites.h"
 #include "lower/writes.h"
 #include "prepare/layouts.h"
-#include "prepare/locals.h"
 #include "prepare/markers.h"
 #include "prepare/not_malloc.h"
 #include "support/build.h"
@@ -161,8 +160,4 @@ enum pipeline_result pipeline_run(LLVMModuleRef module, const char *stage, const
   pass_end(&pass);
   if (pass.failed) return PIPELINE_FAILED;
   return pass.is_repeat ? PIPELINE_REPEAT : PIPELINE_FIRST;
-}
-
-bool pipeline_guard_locals(LLVMValueRef function, bool sroa_is_next) {
-  return guard_locals(function, sroa_is_next);
 }

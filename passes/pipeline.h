@@ -25,10 +25,6 @@ enum pipeline_result {
 enum pipeline_result pipeline_run(LLVMModuleRef module, const char *stage, const char *options,
                                   char **errors);
 
-/* For the optimiser's pipeline, before each run of SROA. `sroa_is_next` says that no pass in
- * between deletes unused loads. Returns whether it changed anything. */
-bool pipeline_guard_locals(LLVMValueRef function, bool sroa_is_next);
-
 bool pipeline_has_stage(const char *stage);
 bool pipeline_has_recorded_options(LLVMModuleRef module);
 

@@ -10,6 +10,7 @@
 #endif
 
 #include "pipeline.h"
+#include "prepare/sroa_hook.h"
 
 using namespace llvm;
 
@@ -36,17 +37,6 @@ struct Tricolor : PassInfoMixin<Tricolor> {
   PreservedAnalyses run(Module &module, ModuleAnalysisManager & /*unused*/) const {
     body(module);
     return PreservedAnalyses::none();
-  }
-};
-
-struct GuardLocals : PassInfoMixin<GuardLocals> {
-  bool sroa_is_next;
-  static StringRef name() { return "tricolor-locals"; }
-  PreservedAnalyses run(Function &function, FunctionAnalysisManager & /*unused*/) const {
-    if (!pipeline_guard_locals(wrap(&function), sroa_is_next)) return PreservedAnalyses::all();
-    PreservedAnalyses preserved;
-    preserved.preserveSet<CFGAnalyses>();
-    return preserved;
   }
 };
 
@@ -85,7 +75,13 @@ void add_last_step(ModulePassManager &passes, bool may_defer,
   }));
 }
 
+void refuse_unhooked(Module &module) {
+  module.getContext().emitError("tricolor: cannot keep the references in locals whole, because the "
+                                "PassBuilder was made without PassInstrumentationCallbacks");
+}
+
 void register_callbacks(PassBuilder &builder) {
+  bool is_hooked = hook_sroa(builder);
   auto compiling = std::make_shared<bool>(false);
   auto early = std::make_shared<pipeline_result>(PIPELINE_FIRST);
   builder.registerPipelineParsingCallback(parse_pass);
@@ -94,15 +90,9 @@ void register_callbacks(PassBuilder &builder) {
     passes.addPass(Tricolor(
         [=](Module &module) { *early = run(module, "early", options_from_flags(module)); }));
     if (level == OptimizationLevel::O0) return;
-    /* Pointer variables would hide which locals are accessed in parts. */
+    if (!is_hooked) passes.addPass(Tricolor(refuse_unhooked));
+    /* A local whose address is in a pointer variable would have to sit out the first SROA. */
     passes.addPass(createModuleToFunctionPassAdaptor(PromotePass()));
-    passes.addPass(createModuleToFunctionPassAdaptor(GuardLocals{{}, true}));
-  });
-  builder.registerCGSCCOptimizerLateEPCallback([](CGSCCPassManager &passes, OptimizationLevel) {
-    passes.addPass(createCGSCCToFunctionPassAdaptor(GuardLocals{{}, true}));
-  });
-  builder.registerPeepholeEPCallback([](FunctionPassManager &passes, OptimizationLevel) {
-    passes.addPass(GuardLocals{{}, false});
   });
   auto isolate = [](ModulePassManager &passes, OptimizationLevel, auto... /*phase*/) {
     passes.addPass(Tricolor([](Module &module) {

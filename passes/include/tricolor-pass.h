@@ -2,12 +2,13 @@
  * was built for.
  *
  * `options` is what goes between the brackets of opt's -passes='tricolor<...>'; NULL means none.
- * Both functions return LLVMErrorSuccess, or an error for LLVMGetErrorMessage. They keep no state,
+ * All functions return LLVMErrorSuccess, or an error for LLVMGetErrorMessage. They keep no state,
  * so threads may call them at once, each with an LLVMContext of its own. */
 #ifndef TRICOLOR_PASS_H
 #define TRICOLOR_PASS_H
 
 #include <llvm-c/Error.h>
+#include <llvm-c/TargetMachine.h>
 #include <llvm-c/Types.h>
 #include <stdint.h>
 
@@ -15,6 +16,12 @@
 extern "C" {
 #endif
 #pragma GCC visibility push(default)
+
+/* Use it in place of LLVMRunPasses: it runs `passes`, such as "default<O2>", but does not let them
+ * cut up a reference in a local. The module needs its target triple and data layout. `machine` may
+ * be NULL. */
+LLVMErrorRef tricolor_optimize(LLVMModuleRef module, const char *passes,
+                               LLVMTargetMachineRef machine);
 
 /* Inserts barriers in a module that has its target triple and data layout. Call it after
  * optimising. After an error the module may lack barriers: dispose of it. */

@@ -1,201 +1,229 @@
-/* Stops SROA from cutting a reference in two, or moving it off a word boundary.
+/* SROA turns a local into registers, and cuts it wherever an access begins or ends. A cut inside a
+ * word could leave a reference in halves, or move what follows off its word boundary, and no pause
+ * would see it. So SROA is given nothing to cut. Just before each run of it, every local that is
+ * ever accessed by a whole word is in one of two states:
  *
- * Where a function touches part of a word of a local, typically a union's narrow member, SROA keeps
- * that word in pieces, even on the paths that only copy it. No pause can see a reference in pieces,
- * and no read barrier can heal one. SROA never cuts a volatile access, so one volatile load keeps
- * the word whole, in its stack slot. If a part is also written, later passes could carry the parts
- * in registers and drop the slot's stores, so those become volatile too.
+ *   - it is word-aligned and, up to its last such word, every access begins and ends on a word
+ *     boundary, the narrow ones having been widened;
+ *   - it escapes for that run, so SROA leaves it alone.
  *
- * If the cut word is data, such as the tag of { int tag; void *value; }, SROA gives all that
- * follows the cut one new slot, in which references are misaligned. A load of the next one cuts
- * there too.
- *
- * Inlining brings new accesses into view, so this runs several times. It trusts nothing that could
- * be deleted before the next SROA, such as an escape. */
+ * A use that is not understood means the second. Only structs of narrow numbers are exempt. */
 #include "prepare/locals.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 #include "prepare/slices.h"
+#include "prepare/widen.h"
 #include "support/build.h"
 #include "support/collections.h"
 #include "support/ir.h"
+#include "support/pass.h"
+#include "support/references.h"
 
-enum { MEMORY_IS_VOLATILE = 3 /* the operand of memcpy and its kin */ };
+/* On a hold that lasts for one run. */
+#define METADATA_ESCAPE "tricolor.escape"
+/* On a local whose type is plain data: "declared", or "cut" if SROA made up that type. */
+#define METADATA_ORIGIN "tricolor.origin"
 
-static bool covers(const struct local *local, const struct slice *slice, uint64_t word) {
-  uint64_t start = (uint64_t)slice->offset;
-  if (slice->offset < 0) return slice->size >= local->word;
-  return start <= word && start + slice->size >= word + local->word;
+static unsigned kind_named(struct pass *pass, const char *name) {
+  return LLVMGetMDKindIDInContext(pass->context, name, (unsigned)strlen(name));
 }
 
-static bool is_kept(struct local *local, uint64_t word) {
-  EACH (slice, local->slices)
-    if (slice->kind == VOLATILE && slice->offset >= 0 && covers(local, slice, word)) return true;
+/* ---- Plain data, such as a point */
+
+/* An array of narrow integers may be a buffer. */
+static bool is_plain_data(struct pass *pass, LLVMTypeRef type, bool is_field) {
+  if (LLVMGetTypeKind(type) == LLVMArrayTypeKind)
+    return is_plain_data(pass, LLVMGetElementType(type), false);
+  if (LLVMGetTypeKind(type) != LLVMStructTypeKind)
+    return LLVMGetTypeKind(lane_type(type)) == LLVMFloatTypeKind ||
+           (is_field && lane_type(type) == type && is_narrow(pass, type));
+  /* Another front end's struct may stand for a union, and a nameless one is how the ABI passes it.
+   */
+  bool is_declared = ir_is_named_struct(type, "struct.") || ir_is_named_struct(type, "class.");
+  for (unsigned i = 0; i < member_count(type); i++)
+    if (!is_plain_data(pass, LLVMStructGetTypeAtIndex(type, i), is_declared)) return false;
+  return !ir_is_union(type);
+}
+
+/* Gives a local of plain data the origin, unless it has one. Returns whether it is declared so. */
+static bool note_origin(struct pass *pass, LLVMValueRef slot, const char *origin) {
+  LLVMTypeRef type = LLVMGetAllocatedType(slot);
+  if (fixed_size(pass, type) < pass->word_size || !is_plain_data(pass, type, false)) return false;
+  unsigned kind = kind_named(pass, METADATA_ORIGIN);
+  if (!LLVMGetMetadata(slot, kind)) LLVMSetMetadata(slot, kind, ir_string_node(pass, origin));
+  return LLVMGetMetadata(slot, kind) == ir_string_node(pass, "declared");
+}
+
+static bool may_be_guarded(const struct map *data, LLVMValueRef address) {
+  LLVMValueRef object = underlying_object(address);
+  return LLVMIsAPHINode(object) || LLVMIsASelectInst(object) || LLVMIsABitCastInst(object) ||
+         (LLVMIsAAllocaInst(object) && !map_get(data, object));
+}
+
+static bool copies_with_guarded(const struct map *data, LLVMValueRef access) {
+  if (LLVMIsAMemIntrinsic(access))
+    return may_be_guarded(data, LLVMGetOperand(access, 0)) ||
+           may_be_guarded(data, LLVMGetOperand(access, 1));
+  if (LLVMIsAStoreInst(access))
+    return LLVMIsALoadInst(LLVMGetOperand(access, 0)) &&
+           may_be_guarded(data, LLVMGetOperand(LLVMGetOperand(access, 0), 0));
+  EACH_USE (use, access)
+    if (LLVMIsAStoreInst(LLVMGetUser(use)) &&
+        may_be_guarded(data, LLVMGetOperand(LLVMGetUser(use), 1)))
+      return true;
   return false;
 }
 
-/* A loop of loads or stores may become a copy just before SROA. */
-static bool may_be_copy(const struct local *local, const struct slice *slice) {
-  return slice->size >= local->word &&
-         (slice->kind == BITS || (slice->kind == VALUE && slice->offset < 0));
+/* Cuts travel through copies, so plain data is exempt only if all that it is copied with is. */
+static bool loses_exemption(struct pass *pass, const struct map *data, LLVMValueRef slot) {
+  struct local local = local_survey(pass, slot);
+  bool loses = local.is_merged || local.is_opaque;
+  EACH (slice, local.slices)
+    loses = loses || (slice->size >= pass->word_size && copies_with_guarded(data, slice->access));
+  RELEASE(local.slices);
+  return loses;
 }
 
-static bool is_copied_whole(struct local *local, uint64_t word) {
-  EACH (slice, local->slices)
-    if (may_be_copy(local, slice) && covers(local, slice, word)) return true;
-  return false;
-}
+typedef ARRAY(LLVMValueRef) slots;
 
-/* Unrolling may turn an index into constants, and SROA follows it at once. */
-static bool may_be_cut_anywhere(struct local *local) {
-  bool is_copied = false, is_cut = false;
-  EACH (slice, local->slices) {
-    if (slice->kind == HIDDEN) return true;
-    is_copied |= may_be_copy(local, slice);
-    is_cut |= slice->offset < 0 && slice->size % local->word;
-  }
-  return is_copied && is_cut;
-}
-
-/* ---- Keeping it whole */
-
-static LLVMBuilderRef builder_after(const struct local *local, LLVMValueRef place) {
-  LLVMBuilderRef builder = LLVMCreateBuilderInContext(local->context);
-  while (LLVMIsAAllocaInst(LLVMGetNextInstruction(place))) place = LLVMGetNextInstruction(place);
-  LLVMPositionBuilderBefore(builder, LLVMGetNextInstruction(place));
-  return builder;
-}
-
-static LLVMValueRef load_word_after(const struct local *local, LLVMValueRef place, uint64_t offset,
-                                    LLVMTypeRef type) {
-  LLVMBuilderRef builder = builder_after(local, place);
-  LLVMTypeRef word = LLVMIntPtrTypeInContext(local->context, local->layout);
-  LLVMTypeRef byte = LLVMInt8TypeInContext(local->context);
-  LLVMValueRef index = LLVMConstInt(word, offset, false), address = local->slot;
-  if (offset) address = LLVMBuildInBoundsGEP2(builder, byte, address, &index, 1, "");
-  LLVMValueRef load = LLVMBuildLoad2(builder, type ? type : word, address, "");
-  if (LLVMGetAlignment(local->slot) < local->word) LLVMSetAlignment(load, 1);
-  LLVMDisposeBuilder(builder);
-  return load;
-}
-
-static void keep_in_slot(struct local *local, uint64_t word) {
-  EACH (start, local->starts) LLVMSetVolatile(load_word_after(local, *start, word, NULL), true);
-  PUSH(local->slices, (struct slice){VOLATILE, (int64_t)word, local->word, NULL, NULL});
-}
-
-static bool keep_stores(struct local *local, uint64_t word) {
-  LLVMValueRef yes = LLVMConstAllOnes(LLVMInt1TypeInContext(local->context));
-  bool changed = false;
-  EACH (slice, local->slices) {
-    uint64_t start = (uint64_t)slice->offset;
-    if (!slice->writer || slice->kind == VOLATILE) continue;
-    if (slice->offset >= 0 && (start >= word + local->word || start + slice->size <= word))
-      continue;
-    if (LLVMIsAStoreInst(slice->writer)) {
-      changed |= !LLVMGetVolatile(slice->writer);
-      LLVMSetVolatile(slice->writer, true);
-    } else {
-      changed |= LLVMGetOperand(slice->writer, MEMORY_IS_VOLATILE) != yes;
-      LLVMSetOperand(slice->writer, MEMORY_IS_VOLATILE, yes);
+static struct map exempt_locals(struct pass *pass, slots all) {
+  struct map data = {0};
+  EACH (slot, all)
+    if (note_origin(pass, *slot, "declared")) map_set(&data, *slot, true);
+  for (bool changed = true; changed;) {
+    changed = false;
+    EACH (slot, all) {
+      if (!map_get(&data, *slot) || !loses_exemption(pass, &data, *slot)) continue;
+      map_set(&data, *slot, false);
+      changed = true;
     }
   }
-  return changed;
+  return data;
 }
 
-static bool keep_word(struct local *local, uint64_t word, bool is_written) {
-  if (!local_is_candidate(local, word)) return false;
-  bool is_new = !is_kept(local, word);
-  if (is_new && !is_copied_whole(local, word)) return false;
-  if (is_new) keep_in_slot(local, word);
-  return (is_written && keep_stores(local, word)) || is_new;
-}
+/* ---- One local */
 
-/* The first word from `from` on in which a copy may carry a reference, or zero. A fill carries
- * none. */
-static uint64_t next_copied_reference(struct local *local, uint64_t from) {
-  uint64_t size = LLVMABISizeOfType(local->layout, LLVMGetAllocatedType(local->slot)), best = size;
+/* The end of the last word that is accessed whole. No reference lies beyond it. */
+static uint64_t limit_of(struct pass *pass, const struct local *local) {
+  uint64_t limit = 0;
   EACH (slice, local->slices) {
-    if (!may_be_copy(local, slice) || (slice->writer && LLVMIsAMemSetInst(slice->writer))) continue;
-    uint64_t start = slice->offset < 0 ? 0 : (uint64_t)slice->offset;
-    uint64_t end = slice->offset < 0 ? size : start + slice->size;
-    uint64_t word = start > from ? start + -start % local->word : from;
-    for (; word < best && word + local->word <= end; word += local->word)
-      if (local_is_candidate(local, word)) best = word;
+    uint64_t end = slice->offset + slice->size;
+    if (slice->size >= pass->word_size && !LLVMIsAMemSetInst(slice->access) && end > limit)
+      limit = end;
   }
-  return best < size ? best : 0;
+  return limit - limit % pass->word_size;
 }
 
-static bool cut_at(struct local *local, uint64_t word, bool sroa_is_next) {
-  if (is_kept(local, word)) return false;
-  if (!sroa_is_next) {
-    keep_in_slot(local, word);
-    return true;
-  }
-  /* An unused load lasts until then, and still lets the word live in a register. */
-  LLVMTypeRef type = NULL;
+static bool cuts_word(struct pass *pass, const struct slice *slice, uint64_t limit) {
+  uint64_t end = slice->offset + slice->size;
+  return (slice->offset % pass->word_size && slice->offset < limit) ||
+         (end % pass->word_size && end < limit);
+}
+
+static bool can_widen_all(struct pass *pass, const struct local *local, uint64_t limit) {
   EACH (slice, local->slices)
-    if (slice->type && slice->offset == (int64_t)word && slice->size == local->word)
-      type = slice->type;
-  load_word_after(local, local->slot, word, type);
+    if (cuts_word(pass, slice, limit) &&
+        !(slice->can_rewrite && slice->offset % pass->word_size + slice->size <= pass->word_size))
+      return false;
   return true;
 }
 
-struct edge {
-  uint64_t offset;
-  bool is_written;
-};
-
-/* Of equal edges, a written one comes first. */
-static int compare_edges(const void *first, const void *second) {
-  const struct edge *a = first, *b = second;
-  return a->offset == b->offset ? b->is_written - a->is_written : a->offset < b->offset ? -1 : 1;
-}
-
-static bool guard_edges(struct local *local, bool sroa_is_next) {
-  ARRAY(struct edge) edges = {0};
+static bool widen_all(struct pass *pass, const struct local *local, uint64_t limit) {
+  const struct slice *first = local->slices.items;
+  LLVMValueRef widened = NULL;
   EACH (slice, local->slices) {
-    uint64_t ends[] = {(uint64_t)slice->offset, (uint64_t)slice->offset + slice->size};
-    for (int i = 0; i < 2 && slice->offset >= 0; i++)
-      if (ends[i] % local->word) PUSH(edges, (struct edge){ends[i], slice->writer});
+    if (slice->access != first->access) first = slice;
+    if (slice->access == widened || !cuts_word(pass, slice, limit)) continue;
+    widened = slice->access;
+    widen_access(pass, local, first, limit);
   }
-  if (!edges.count) return false;
-  qsort(edges.items, edges.count, sizeof *edges.items, compare_edges);
-  bool changed = false;
-  EACH (edge, edges)
-    if (edge == edges.items || edge->offset != edge[-1].offset)
-      changed |= keep_word(local, edge->offset - edge->offset % local->word, edge->is_written);
-  /* The slot that starts at a cut runs on across gaps, to the end of the next copy. */
-  uint64_t word = 0;
-  EACH (edge, edges) {
-    if (edge->offset < word) continue;
-    word = next_copied_reference(local, edge->offset + -edge->offset % local->word);
-    if (!word) break;
-    changed |= cut_at(local, word, sroa_is_next);
+  return widened;
+}
+
+static bool is_piece(struct pass *pass, LLVMValueRef value) {
+  return LLVMIsALoadInst(value) ||
+         (LLVMIsATruncInst(value) && !is_narrow(pass, LLVMTypeOf(LLVMGetOperand(value, 0))));
+}
+
+/* Whether the source itself may copy a reference into the local in pieces: into a declared pointer,
+ * or into all of a word that may be a buffer. Then only memory ever has it whole. */
+static bool is_assembled(struct pass *pass, const struct local *local) {
+  struct map copied = {0}; /* a word to the mask of its bytes */
+  bool found = false;
+  EACH (slice, local->slices) {
+    LLVMValueRef value = LLVMIsAStoreInst(slice->access) ? LLVMGetOperand(slice->access, 0) : NULL;
+    if (found || !value || slice->size >= pass->word_size || LLVMIsAConstant(value) ||
+        LLVMGetTypeKind(LLVMTypeOf(value)) != LLVMIntegerTypeKind)
+      continue;
+    bool is_field = false;
+    LLVMTypeRef declared = declared_scalar(pass, local, slice->offset, &is_field);
+    found = declared && is_field && LLVMGetTypeKind(declared) == LLVMPointerTypeKind;
+    if (found || !is_piece(pass, value) || (declared && is_field && is_narrow(pass, declared)))
+      continue;
+    const void *word = (const void *)(uintptr_t)(slice->offset / pass->word_size + 1);
+    size_t bytes = map_get(&copied, word) | (((size_t)1 << slice->size) - 1)
+                                                << slice->offset % pass->word_size;
+    map_set(&copied, word, bytes);
+    found = bytes == ((size_t)1 << pass->word_size) - 1;
   }
-  RELEASE(edges);
+  map_release(&copied);
+  return found;
+}
+
+static LLVMValueRef escape(struct pass *pass, LLVMValueRef slot) {
+  ir_after(pass, slot);
+  ir_hold(pass, slot);
+  return LLVMGetNextInstruction(slot);
+}
+
+static bool guard_local(struct pass *pass, const struct local *local) {
+  if (local->size < pass->word_size) return false;
+  bool changed = LLVMGetAlignment(local->slot) < pass->word_size;
+  if (changed) LLVMSetAlignment(local->slot, pass->word_size);
+  if (!local->is_opaque && is_assembled(pass, local))
+    return escape(pass, local->slot); /* for good */
+  uint64_t limit = limit_of(pass, local);
+  if (!local->is_opaque && can_widen_all(pass, local, limit))
+    return widen_all(pass, local, limit) || changed;
+  LLVMSetMetadata(escape(pass, local->slot), kind_named(pass, METADATA_ESCAPE),
+                  ir_string_node(pass, ""));
   return changed;
 }
 
-static bool keep_whole(struct local *local, bool sroa_is_next) {
-  bool changed = !local->is_held && may_be_cut_anywhere(local);
-  if (changed) {
-    LLVMBuilderRef builder = builder_after(local, local->slot);
-    ir_build_hold(builder, local->slot);
-    LLVMDisposeBuilder(builder);
+/* ---- A function. SROA looks only at the entry block's locals. */
+
+bool locals_guard(LLVMValueRef function) {
+  struct pass pass;
+  pass_begin(&pass, LLVMGetGlobalParent(function), NULL);
+  slots all = {0};
+  EACH_INSTRUCTION (slot, LLVMGetEntryBasicBlock(function))
+    if (LLVMIsAAllocaInst(slot)) PUSH(all, slot);
+  struct map data = exempt_locals(&pass, all);
+  bool changed = false;
+  EACH (slot, all) {
+    if (map_get(&data, *slot)) continue;
+    struct local local = local_survey(&pass, *slot);
+    changed |= guard_local(&pass, &local);
+    RELEASE(local.slices);
   }
-  if (!local->starts.count) PUSH(local->starts, local->slot);
-  return guard_edges(local, sroa_is_next) || changed;
+  map_release(&data);
+  RELEASE(all);
+  pass_end(&pass);
+  return changed;
 }
 
-bool guard_locals(LLVMValueRef function, bool sroa_is_next) {
-  bool changed = false;
-  EACH_INSTRUCTION (slot, LLVMGetEntryBasicBlock(function)) {
-    if (!LLVMIsAAllocaInst(slot)) continue;
-    struct local local = local_survey(slot);
-    changed |= local.slices.count && keep_whole(&local, sroa_is_next);
-    local_release(&local);
-  }
-  return changed;
+void locals_unguard(LLVMValueRef function) {
+  struct pass pass;
+  pass_begin(&pass, LLVMGetGlobalParent(function), NULL);
+  unsigned escape_kind = kind_named(&pass, METADATA_ESCAPE);
+  /* SROA may have split the entry block. */
+  EACH_BLOCK (block, function)
+    for (LLVMValueRef next = LLVMGetFirstInstruction(block), instruction; (instruction = next);) {
+      next = LLVMGetNextInstruction(instruction);
+      if (LLVMIsAAllocaInst(instruction)) note_origin(&pass, instruction, "cut");
+      if (LLVMIsACallInst(instruction) && LLVMGetMetadata(instruction, escape_kind))
+        LLVMInstructionEraseFromParent(instruction);
+    }
+  pass_end(&pass);
 }

@@ -1,41 +1,32 @@
-/* How a function accesses one local, in the terms that decide where SROA will cut it. */
-#ifndef TRICOLOR_SLICES_H
-#define TRICOLOR_SLICES_H
-
-#include <llvm-c/Core.h>
-#include <llvm-c/Target.h>
-#include <stdbool.h>
+/* Lists the bytes of a local that each of its accesses touches. */
+#ifndef TRICOLOR_PREPARE_SLICES_H
+#define TRICOLOR_PREPARE_SLICES_H
 
 #include "support/collections.h"
+#include "support/pass.h"
 
-enum { UNKNOWN_OFFSET = -1 };
-
-/* SROA may cut bits, which are integers and copies, but not a value of any other type. A hidden
- * access goes through an address that SROA may yet see through. */
-enum slice_kind { BITS, VALUE, VOLATILE, HIDDEN };
+/* An aggregate's access has one slice for each scalar in it. */
 struct slice {
-  enum slice_kind kind;
-  int64_t offset;
-  uint64_t size;
-  LLVMValueRef writer; /* null for a read */
-  LLVMTypeRef type;    /* null unless it is a load or store */
+  LLVMValueRef access; /* a load, a store, a copy or a fill */
+  uint64_t offset, size;
+  bool can_rewrite; /* it is a plain load or store, of this local alone */
 };
 
 struct local {
-  LLVMContextRef context;
-  LLVMTargetDataRef layout;
   LLVMValueRef slot;
-  uint64_t word;
-  bool has_union, is_held;
-  ARRAY(struct slice) slices;
-  ARRAY(LLVMValueRef) starts;
-  struct map aliases; /* the offset at which each was followed */
+  uint64_t size;
+  ARRAY(struct slice) slices; /* those of one access are adjacent */
+  bool is_opaque;             /* it has a use that the slices do not describe */
+  bool is_merged;             /* its address goes into a phi or select */
 };
 
-/* Lists no slices if no word of it may hold a reference. */
-struct local local_survey(LLVMValueRef slot);
-void local_release(struct local *local);
-/* Whether the word at this offset may hold a reference. */
-bool local_is_candidate(const struct local *local, uint64_t word);
+/* The size of a local whose size is not a constant is zero. */
+struct local local_survey(struct pass *pass, LLVMValueRef slot);
+
+/* The members of a struct or array. Any other type has none. */
+uint64_t member_count(LLVMTypeRef type);
+/* Adds the member's offset to `*offset`. */
+LLVMTypeRef member_at(struct pass *pass, LLVMTypeRef type, unsigned index, uint64_t *offset);
+bool is_aggregate(LLVMTypeRef type);
 
 #endif

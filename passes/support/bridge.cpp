@@ -68,6 +68,17 @@ LLVMValueRef bridge_strip_offset(LLVMValueRef pointer, int64_t *offset) {
   return pointer;
 }
 
+bool bridge_constant_step(LLVMValueRef gep, int64_t *offset) {
+  auto *step = unwrap<GetElementPtrInst>(gep);
+  const DataLayout &layout = step->getDataLayout();
+  APInt bytes(layout.getIndexTypeSizeInBits(step->getType()), 0);
+  if (step->getType()->isVectorTy() || !step->accumulateConstantOffset(layout, bytes) ||
+      !bytes.isSignedIntN(64))
+    return false;
+  *offset = bytes.getSExtValue();
+  return true;
+}
+
 bool bridge_is_exact(LLVMValueRef function) {
   auto *definition = unwrap<Function>(function);
   return definition->hasExactDefinition() && definition->isDSOLocal();

@@ -123,11 +123,6 @@ static LLVMValueRef build_empty_asm(LLVMBuilderRef builder, LLVMTypeRef result,
   return LLVMBuildCall2(builder, type, code, &value, 1, "");
 }
 
-void ir_build_hold(LLVMBuilderRef builder, LLVMValueRef value) {
-  LLVMTypeRef nothing = LLVMVoidTypeInContext(LLVMGetTypeContext(LLVMTypeOf(value)));
-  build_empty_asm(builder, nothing, HOLD_CONSTRAINTS, value);
-}
-
 static LLVMValueRef call_empty_asm(struct pass *pass, LLVMTypeRef result, const char *constraints,
                                    LLVMValueRef value) {
   LLVMValueRef call = ir_own(pass, build_empty_asm(pass->builder, result, constraints, value));

@@ -31,8 +31,6 @@ LLVMValueRef ir_test_byte(struct pass *pass, LLVMValueRef address);
 LLVMValueRef ir_opaque(struct pass *pass, LLVMValueRef value);
 /* A use of a pointer or word that stays after every earlier access and call. */
 void ir_hold(struct pass *pass, LLVMValueRef value);
-/* The same, outside a run of the pass. */
-void ir_build_hold(LLVMBuilderRef builder, LLVMValueRef value);
 /* An instruction with no operands, across which no access moves. */
 void ir_asm(struct pass *pass, const char *text);
 /* A word-aligned alloca in the entry block of the builder's function. */

@@ -20,7 +20,7 @@ void *allocate_zeroed(size_t count, size_t size);
    (array).items[(array).count++] = (__VA_ARGS__))
 /* Declares `item`, a pointer to each element. The array must not grow meanwhile. */
 #define EACH(item, array)                                                                          \
-  for (__typeof__((array).items) item = (array).items;                                             \
+  for (__typeof__(*(array).items) *item = (array).items;                                           \
        item && item < (array).items + (array).count; item++)
 #define RELEASE(array) (free((void *)(array).items), (array) = (__typeof__(array)){0})
 // NOLINTEND(bugprone-macro-parentheses, bugprone-sizeof-expression)

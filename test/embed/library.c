@@ -6,7 +6,7 @@
 //
 // It exports its API alone, and its C sources have no variable with static storage.
 // RUN: llvm-nm --dynamic --defined-only --just-symbol-name %prefix/lib/libtricolor-pass.so \
-// RUN:   | grep -vx '__bss_start\|_edata\|_end' | diff - <(echo tricolor_config; echo tricolor_instrument)
+// RUN:   | grep -v _ZN4llvm3Any6TypeId | diff - <(printf 'tricolor_%%s\n' config instrument optimize)
 // RUN: llvm-objdump -h $(find %prefix/CMakeFiles/tricolor-pass*.dir -name '*.c.o') > %t.sections
 // RUN: grep -q ' \.text' %t.sections
 // RUN: not grep -E ' \.t?(data|bss)(\.rel|\.rel\.local)? +0*[1-9a-f]' %t.sections
@@ -37,6 +37,10 @@
   "define ptr addrspace(1) @make() {\n"                                                            \
   "  %new = call ptr addrspace(1) @tri_new_from_witness(ptr @packed, i64 1)\n"                     \
   "  ret ptr addrspace(1) %new\n}\n"
+#define LOCAL                                                                                      \
+  "define i64 @f(i64 %word, i32 %n) {\n  %local = alloca i64\n"                                    \
+  "  store i64 %word, ptr %local\n  store i32 %n, ptr %local\n"                                    \
+  "  %all = load i64, ptr %local\n  ret i64 %all\n}\n"
 #define INVALID "define i32 @f() {\n  %a = add i32 %a, 1\n  ret i32 %a\n}\n"
 
 enum { ROUNDS = 100 };
@@ -47,14 +51,19 @@ static void print(LLVMErrorRef error) {
   LLVMDisposeErrorMessage(message);
 }
 
-/* Gives the instrumented IR; or prints the error and gives NULL. */
-static char *instrument(const char *ir, const char *options) {
-  LLVMContextRef context = LLVMContextCreate();
+static LLVMModuleRef parse(LLVMContextRef context, const char *ir) {
   LLVMMemoryBufferRef text = LLVMCreateMemoryBufferWithMemoryRangeCopy(ir, strlen(ir), "test");
   LLVMModuleRef module = NULL;
   char *message = NULL;
   LLVMBool unparsed = LLVMParseIRInContext(context, text, &module, &message);
   assert(!unparsed);
+  return module;
+}
+
+/* Gives the instrumented IR; or prints the error and gives NULL. */
+static char *instrument(const char *ir, const char *options) {
+  LLVMContextRef context = LLVMContextCreate();
+  LLVMModuleRef module = parse(context, ir);
   LLVMErrorRef error = tricolor_instrument(module, options);
   char *result = error ? NULL : LLVMPrintModuleToString(module);
   if (error) print(error);
@@ -86,6 +95,22 @@ static void test_config(void) {
   print(tricolor_config("refs=plain;moving=on", &config));
   // CHECK-NEXT: tricolor: code for collector=foreign does not use tri_attach
   print(tricolor_config("collector=foreign;dirty-function=f", &config));
+}
+
+static void test_optimize(void) {
+  LLVMContextRef context = LLVMContextCreate();
+  LLVMModuleRef module = parse(context, TRIPLE LAYOUT LOCAL);
+  // CHECK-NEXT: unknown pass name 'paint'
+  print(tricolor_optimize(module, "paint", NULL));
+  // CHECK-NEXT: tricolor: the list of passes is null
+  print(tricolor_optimize(module, NULL, NULL));
+  // CHECK-NEXT: success
+  print(tricolor_optimize(module, "default<O2>", NULL));
+  /* Only the guard on locals makes the word opaque. */
+  char *result = LLVMPrintModuleToString(module);
+  assert(!strstr(result, "alloca") && strstr(result, "call i64 asm"));
+  LLVMDisposeMessage(result);
+  LLVMContextDispose(context);
 }
 
 struct job {
@@ -121,6 +146,7 @@ static void test_threads(void) {
 int main(void) {
   test_errors();
   test_config();
+  test_optimize();
   test_threads();
   return 0;
 }

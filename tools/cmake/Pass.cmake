@@ -55,7 +55,8 @@ tricolor_place(tricolor-plugin lib/tricolor)
 
 add_library(tricolor-pass SHARED passes/library.c $<TARGET_OBJECTS:tricolor-pass-objects>)
 target_link_libraries(tricolor-pass PRIVATE tricolor-llvm LLVM)
-target_link_options(tricolor-pass PRIVATE "LINKER:-z,defs")
+target_link_options(tricolor-pass PRIVATE "LINKER:-z,defs"
+                    "LINKER:--version-script=${PROJECT_SOURCE_DIR}/passes/library.map")
 set_target_properties(tricolor-pass PROPERTIES SOVERSION 1 INSTALL_RPATH_USE_LINK_PATH ON)
 tricolor_place(tricolor-pass lib)
 tricolor_place_headers("${PROJECT_SOURCE_DIR}/passes/include")

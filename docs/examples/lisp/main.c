@@ -9,7 +9,6 @@
 #include <err.h>
 #include <llvm-c/IRReader.h>
 #include <llvm-c/LLJIT.h>
-#include <llvm-c/Transforms/PassBuilder.h>
 #include <llvm/Config/llvm-config.h>
 
 static void check(LLVMErrorRef error) {
@@ -35,12 +34,6 @@ static struct form *load_program(const char *path) {
   return program;
 }
 
-static void optimise(LLVMModuleRef module) {
-  LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-  check(LLVMRunPasses(module, "default<O2>", NULL, options));
-  LLVMDisposePassBuilderOptions(options);
-}
-
 static void add_program(LLVMOrcLLJITRef jit, const char *prelude, const struct form *program,
                         const char *options) {
 #if LLVM_VERSION_MAJOR >= 21
@@ -55,7 +48,8 @@ static void add_program(LLVMOrcLLJITRef jit, const char *prelude, const struct f
   LLVMSetDataLayout(module, LLVMOrcLLJITGetDataLayoutStr(jit));
   compile_program(module, program);
 
-  optimise(module); /* first, so that barriers do not hinder it */
+  check(tricolor_optimize(module, "default<O2>",
+                          NULL)); /* first, so that barriers do not hinder it */
   check(tricolor_instrument(module, options));
 
   check(LLVMOrcLLJITAddLLVMIRModule(jit, LLVMOrcLLJITGetMainJITDylib(jit),
