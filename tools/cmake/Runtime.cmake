@@ -15,11 +15,11 @@ tricolor_place_headers("${PROJECT_SOURCE_DIR}/runtime/include")
 # Otherwise the compiler would find Boehm's own, if they are installed.
 foreach(header IN ITEMS cord ec gc_allocator gc_backptr gc_cpp gc_disclaim gc_gcj gc_inline gc_mark
                         gc_typed javaxfc leak_detector)
-  tricolor_place_file("${PROJECT_SOURCE_DIR}/runtime/unprovided.h" "include/tricolor/gc/${header}.h")
+  tricolor_place_file("${PROJECT_SOURCE_DIR}/runtime/boehm/unprovided.h" "include/tricolor/gc/${header}.h")
 endforeach()
-tricolor_place_file("${PROJECT_SOURCE_DIR}/runtime/unprovided.h" include/tricolor/gc_cpp.h)
+tricolor_place_file("${PROJECT_SOURCE_DIR}/runtime/boehm/unprovided.h" include/tricolor/gc_cpp.h)
 
-file(GLOB runtime_sources CONFIGURE_DEPENDS runtime/*.c)
+file(GLOB runtime_sources CONFIGURE_DEPENDS runtime/*/*.c)
 add_library(tricolor-runtime-objects OBJECT ${runtime_sources})
 target_include_directories(tricolor-runtime-objects PRIVATE runtime runtime/include)
 target_compile_definitions(tricolor-runtime-objects PRIVATE TRICOLOR_NO_PASS=)

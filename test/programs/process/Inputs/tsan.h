@@ -1,5 +1,5 @@
 /* Forced into each of the runtime's sources when it is built for TSan. */
-#include "../../../../runtime/base.h"
+#include "../../../../runtime/base/base.h"
 
 #include <limits.h>
 #include <link.h>

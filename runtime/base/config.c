@@ -1,0 +1,48 @@
+#include "base/config.h"
+
+#include "base/os.h"
+#include "base/valgrind.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+struct config tri_config;
+
+static void map_fixed(uintptr_t address, size_t size) {
+  if (tri_os_map_at(address, size)) return;
+  tri_refuse("cannot map %zu KiB of barrier tables at %#lx: the address space is limited, the "
+             "place is taken, or the process holds a second copy of the runtime",
+             size / KIB, address);
+}
+
+static void start_once(void) {
+  const char *text = secure_getenv("TRICOLOR_OPTIONS");
+  tri_options_parse(&tri_config.options, text ? text : "");
+  map_fixed(TRI_MARKING_FLAG, TRI_CARD_TABLE - TRI_MARKING_FLAG);
+}
+
+void tri_config_start(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, start_once);
+}
+
+void tri_config_adopt(uint32_t config, const struct barrier *barrier) {
+  tri_config.barrier = *barrier;
+  tri_config.typed = TRI_CONFIG_TYPED(config);
+  tri_config.moving = TRI_CONFIG_MOVING(config);
+  tri_config.concurrent_cleaning = TRI_CONFIG_CLEANING(config) == TRI_CLEANING_CONCURRENT;
+  tri_config.card_shift = TRI_CONFIG_CARD_SHIFT(config);
+  map_fixed(TRI_CARD_TABLE, 4 * GIB >> tri_config.card_shift);
+  if (tri_config.barrier.cards && !tri_config.typed && !tri_config.concurrent_cleaning)
+    tri_config.short_copy = TRI_WINDOW + 1;
+}
+
+void tri_config_freeze(void) {
+  tri_config.processors = tri_os_processors();
+  unsigned *mode = &tri_config.options.mode;
+  if (!tri_config.barrier.cards && !barrier_uses_marks()) *mode = MODE_STOP;
+  /* Only a pause can tell Memcheck that the heap's padding bytes are fit to read. */
+  if (*mode == MODE_DEFAULT && is_under_memcheck()) *mode = MODE_STOP;
+  /* On one processor a marker thread could only preempt the program, for whole time slices. */
+  if (*mode == MODE_DEFAULT && tri_config.processors == 1) *mode = MODE_INCREMENTAL;
+}

@@ -1,0 +1,48 @@
+/* How the program was compiled, and what TRICOLOR_OPTIONS says. Fixed once the heap exists. */
+#ifndef TRICOLOR_CONFIG_H
+#define TRICOLOR_CONFIG_H
+
+#include "base/options.h"
+
+enum invariant { INVARIANT_STRONG, INVARIANT_WEAK, INVARIANT_SNAPSHOT };
+
+/* All that the collector knows of a kind of barrier. */
+struct barrier {
+  const char *name;
+  bool cards;      /* stores dirty cards, so there are minor cycles */
+  bool shades_new; /* an insertion barrier on the value */
+  bool shades_old; /* a deletion barrier */
+  bool regrays;    /* an insertion barrier on the destination */
+  enum invariant invariant;
+  /* The two halves of the barrier, for a write that the runtime makes. Either may be null. */
+  span_visitor *before_write, *after_write;
+};
+
+struct config {
+  struct barrier barrier;
+  bool typed, moving, concurrent_cleaning;
+  unsigned card_shift, processors;
+  size_t short_copy; /* one card, marked first, covers a copy of fewer bytes than this */
+  struct options options;
+};
+extern struct config tri_config;
+
+INLINE bool allocates_black(void) {
+  return tri_config.barrier.shades_new || tri_config.barrier.shades_old;
+}
+/* Whether the barrier's slow path reads or writes marks while the marker does. */
+INLINE bool barrier_uses_marks(void) { return allocates_black() || tri_config.barrier.regrays; }
+
+INLINE bool may_use_marker_thread(void) { return tri_config.options.mode <= MODE_CONCURRENT; }
+
+INLINE bool is_marking(void) { return LOAD((uint8_t *)TRI_MARKING_FLAG, RELAXED); }
+INLINE bool is_relocating(void) { return LOAD((uint8_t *)TRI_RELOCATING_FLAG, RELAXED); }
+
+/* Reads the options and maps the phase flags, once. */
+void tri_config_start(void);
+/* Takes the word that a module gave to tri_attach, and maps the card table. */
+void tri_config_adopt(uint32_t config, const struct barrier *barrier);
+/* Settles what the options left open, before the first allocation. */
+void tri_config_freeze(void);
+
+#endif

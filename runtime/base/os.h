@@ -1,0 +1,56 @@
+/* All that the runtime asks of Linux and of the processor. */
+#ifndef TRICOLOR_OS_H
+#define TRICOLOR_OS_H
+
+#include "base/base.h"
+
+#define PRINTF __attribute__((format(printf, 1, 2)))
+/* These write "tricolor: ..." to standard error without taking a lock. */
+PRINTF void tri_warn(const char *format, ...);
+PRINTF _Noreturn void tri_abort(const char *format, ...);  /* the heap is, or would be, corrupt */
+PRINTF _Noreturn void tri_refuse(const char *format, ...); /* the program cannot start */
+
+/* Zeroed memory. tri_os_map aborts if there is none; tri_os_map_at fails if the place is taken. */
+void *tri_os_map(size_t size);
+void *tri_os_try_map(size_t size);
+_Noreturn void tri_os_out_of_memory(size_t size);
+bool tri_os_map_at(uintptr_t address, size_t size);
+void tri_os_unmap(void *start, size_t size);
+bool tri_os_can_map(size_t size);
+bool tri_os_is_mapped(uintptr_t start, uintptr_t end);
+bool tri_os_is_readable(uintptr_t word);
+/* Gives back the whole pages within the range, which then read as zero. */
+void tri_os_release(uintptr_t start, size_t size);
+void tri_os_prefer_huge_pages(uintptr_t start, size_t size);
+size_t tri_os_page_size(void);
+
+unsigned tri_os_processors(void);
+
+/* Times are in nanoseconds. */
+#define MICROSECOND UINT64_C(1000)
+#define FOREVER UINT64_MAX
+uint64_t tri_os_now(void);
+
+/* Sleeps while *word is `value`, for at most `timeout`. It may return early. */
+void tri_os_wait(uint32_t *word, uint32_t value, uint64_t timeout);
+void tri_os_wake(uint32_t *word);
+
+/* Stores the callee-saved registers, which setjmp would scramble, and returns the stack pointer. */
+struct registers {
+#ifdef __x86_64__
+  uintptr_t saved[6];
+#else
+  uintptr_t saved[19];
+#endif
+};
+uintptr_t tri_os_save_registers(struct registers *registers);
+
+INLINE void spin_once(void) {
+#ifdef __x86_64__
+  __builtin_ia32_pause();
+#else
+  __asm__ volatile("yield");
+#endif
+}
+
+#endif

@@ -1,0 +1,237 @@
+/* Who runs a pause or an assist, and when. */
+#include "cycle/cycle.h"
+
+#include "base/stats.h"
+#include "cycle/pause.h"
+#include "cycle/prefault.h"
+#include "cycle/worker.h"
+#include "heap/sweep.h"
+#include "probe.h"
+#include "threads/register.h"
+
+#include <sched.h>
+
+enum { SWEEP_BATCH = 256, RELEASE_STEP = 1 << 20 };
+
+static pthread_mutex_t cycle_lock = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local unsigned cycle_lock_depth;
+static int disabled;
+
+void tri_cycle_lock(void) {
+  if (!cycle_lock_depth++) pthread_mutex_lock(&cycle_lock);
+  tri_local.no_finalizers++;
+}
+
+void tri_cycle_unlock(void) {
+  tri_local.no_finalizers--;
+  if (!--cycle_lock_depth) pthread_mutex_unlock(&cycle_lock);
+}
+
+/* If another thread has the lock, it is doing what this one came to do. */
+static bool try_lock_cycle(void) {
+  if (cycle_lock_depth || pthread_mutex_trylock(&cycle_lock) != 0) return false;
+  cycle_lock_depth++;
+  tri_local.no_finalizers++;
+  return true;
+}
+
+int tri_cycle_disable(int change) {
+  if (!change) return LOAD(&disabled, RELAXED);
+  tri_cycle_lock();
+  int count = MAX(0, disabled + change);
+  STORE(&disabled, count, RELAXED);
+  tri_cycle_unlock();
+  return count;
+}
+
+static bool run_pause(struct pause pause, bool delegate) {
+  if (tri_config.options.mode == MODE_STOP) pause = (struct pause){pause.major, FOREVER, SIZE_MAX};
+  tri_work_lock();
+  bool finished = tri_pause(&pause);
+  tri_work_resume(delegate && (tri_pacer_delegates() || tri_config.options.stress));
+  if (tri_config.options.mode == MODE_STOP) tri_work_some(UNLIMITED);
+  tri_work_unlock();
+  return finished;
+}
+
+static bool work(struct budget budget) {
+  tri_work_lock();
+  bool done = tri_work_some(budget);
+  tri_work_unlock();
+  return done;
+}
+
+/* Ends the last cycle's relocation and sweeping, as far as the deadline lets it; true if it has. */
+static bool clear_up(uint64_t deadline) {
+  if (!tri_work_is_done() && !work((struct budget){SIZE_MAX, 0, deadline})) return false;
+  for (bool more = true; more;) {
+    lock_heap();
+    more = tri_sweep_some(SWEEP_BATCH) && !tri_sweep_is_done();
+    unlock_heap();
+    if (more && tri_os_now() > deadline) return false;
+  }
+  return true;
+}
+
+static bool release_some(void) {
+  lock_heap();
+  bool released = tri_sweep_is_done() && tri_heap_release(tri_heap.idle_allowed, RELEASE_STEP);
+  unlock_heap();
+  return released;
+}
+
+static void finish_cycle(void) {
+  while (is_marking()) {
+    work(UNLIMITED);
+    run_pause(tri_pacer_next_pause(), false);
+  }
+}
+
+/* Returns the name of what it did, or null. */
+static const char *advance(size_t size) {
+  if (is_marking()) {
+    if (tri_pacer_is_overrun()) {
+      add_stat(&tri_stats.cycles_forced, 1);
+      run_pause((struct pause){false, FOREVER, SIZE_MAX}, true);
+      return "forced pause";
+    }
+    if (!tri_work_is_done()) return NULL;
+    run_pause(tri_pacer_next_pause(), true);
+    return "pause";
+  }
+  if (!tri_pacer_is_due(size)) return tri_pacer_has_surplus() && release_some() ? "release" : NULL;
+  uint64_t start = tri_os_now();
+  bool overrun = tri_pacer_is_overrun() || tri_config.options.mode == MODE_STOP;
+  if (!clear_up(overrun ? FOREVER : start + SLICE_TIME)) return "sweep";
+  if (!overrun && tri_os_now() - start > SLICE_TIME / 4) return "sweep";
+  run_pause(tri_pacer_first_pause(), true);
+  return "pause";
+}
+
+static const char *try_advance(size_t size) {
+  if (!try_lock_cycle()) {
+    sched_yield(); /* its holder may be waiting for this processor, while the heap grows */
+    return NULL;
+  }
+  const char *what = disabled ? NULL : advance(size);
+  tri_cycle_unlock();
+  return what;
+}
+
+static bool has_business(size_t size) {
+  if (is_marking()) return tri_work_is_done() || tri_pacer_is_overrun();
+  return tri_pacer_is_due(size) || tri_pacer_has_surplus();
+}
+
+void tri_cycle_poll(size_t size) {
+  if (LOAD(&disabled, RELAXED)) return;
+  tri_work_prefault();
+  size_t owed = tri_work_is_done() ? 0 : tri_pacer_owed(tri_work_is_delegated());
+  if (!owed && !has_business(size) && !tri_prefault_is_close()) return;
+  uint64_t start = tri_os_now();
+  const char *what = has_business(size) ? try_advance(size) : NULL;
+  if (owed && !what && !cycle_lock_depth) {
+    tri_work_assist(owed, SLICE_TIME);
+    what = "assist";
+    /* The sooner the next pause follows, the less the program leaves it to do. */
+    if (tri_work_is_done() && is_marking() && tri_os_now() - start < SLICE_TIME / 4 &&
+        try_advance(size))
+      what = "pause";
+  }
+  if (!what && tri_prefault_is_close()) {
+    tri_prefault_wait();
+    what = "fault";
+  }
+  if (what) tri_stats_pause(what, start);
+}
+
+bool tri_cycle_step(void) {
+  current_thread();
+  if (!heap_extent() || !try_lock_cycle()) return is_marking();
+  uint64_t start = tri_os_now();
+  if (!disabled && (tri_work_is_done() || work((struct budget){SIZE_MAX, 0, start + SLICE_TIME})) &&
+      advance(0))
+    tri_stats_pause("step", start);
+  tri_cycle_unlock();
+  return is_marking();
+}
+
+/* Budgets of all sizes make cycles end at once, after a few pauses, or on the marker thread. */
+void tri_cycle_stress(void) {
+  static uint64_t seed = 1;
+  if (!try_lock_cycle()) return;
+  uint64_t start = tri_os_now();
+  seed = seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+  size_t words = ((size_t)1 << (seed >> 60)) - 1;
+  bool major = (seed >> 40) % 8 == 0 || tri_config.options.move_all;
+  if (disabled) {
+  } else if (!is_marking()) {
+    /* Relocation gets a few steps' time to race with the program. */
+    if ((seed >> 32) % 4 == 0 || tri_work_is_done() || work((struct budget){words, 0, FOREVER})) {
+      clear_up(FOREVER);
+      run_pause((struct pause){major || tri_pacer_needs_major(), FOREVER, words}, true);
+    }
+  } else if (tri_work_is_done()) {
+    struct pause pause = tri_pacer_next_pause();
+    if (pause.time != FOREVER) pause = (struct pause){false, FOREVER, 8 * words};
+    run_pause(pause, true);
+  } else if (!tri_work_is_delegated() || (seed >> 32) % 4 == 0) {
+    work((struct budget){4 * words, 0, FOREVER});
+  }
+  tri_stats_pause("stress", start);
+  tri_cycle_unlock();
+}
+
+void tri_cycle_collect(void) {
+  current_thread();
+  if (cycle_lock_depth || !spaces_exist()) return;
+  uint64_t start = tri_os_now();
+  tri_cycle_lock();
+  if (!disabled) {
+    finish_cycle();
+    clear_up(FOREVER);
+    run_pause((struct pause){true, SLICE_TIME, SIZE_MAX}, false);
+    finish_cycle();
+    clear_up(FOREVER);
+    while (release_some()) {
+    }
+    tri_stats_pause("collect", start);
+  }
+  tri_cycle_unlock();
+}
+
+void tri_cycle_abandon(void) {
+  if (is_marking()) tri_mark_abandon();
+  STORE((uint8_t *)TRI_MARKING_FLAG, 0, RELAXED);
+  tri_pacer_demand_major();
+}
+
+/* Whether the caller is in none of the runtime's critical parts, with nobody else collecting. */
+static bool probe_enter(void) {
+  if (!tri_local.thread || tri_local.postponing || !spaces_exist()) return false;
+  if (pthread_mutex_trylock(&tri_heap.lock) != 0) return false;
+  unlock_heap();
+  if (!tri_work_try_lock()) return false;
+  tri_work_unlock();
+  return try_lock_cycle();
+}
+
+enum tri_step tri_probe_pause(bool major, size_t words) {
+  if (!probe_enter()) return TRI_STEP_REFUSED;
+  if (!is_marking()) clear_up(FOREVER);
+  bool finished =
+      run_pause((struct pause){major || tri_pacer_needs_major(), FOREVER, words}, false);
+  tri_cycle_unlock();
+  return finished ? TRI_STEP_FINISHED : TRI_STEP_MARKING;
+}
+
+void tri_probe_mark(size_t words) {
+  if (!probe_enter()) return;
+  work((struct budget){words, 0, FOREVER});
+  tri_cycle_unlock();
+}
+
+bool tri_probe_is_marked(const void *address) {
+  struct cell cell;
+  return find_cell((uintptr_t)address, &cell) && is_marked(cell);
+}

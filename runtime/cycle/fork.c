@@ -1,0 +1,35 @@
+#include "cycle/fork.h"
+
+#include "cycle/cycle.h"
+#include "cycle/worker.h"
+#include "inspect/statistics.h"
+#include "threads/births.h"
+#include "threads/register.h"
+
+static void before(void) {
+  tri_cycle_lock();
+  tri_work_lock();
+  lock_heap();
+}
+
+static void in_parent(void) {
+  unlock_heap();
+  tri_work_unlock();
+  tri_cycle_unlock();
+}
+
+static void in_child(void) {
+  /* A thread that is not copied may have been between a store and its barrier. */
+  if (tri_threads && (tri_threads != tri_local.thread || tri_threads->next)) {
+    tri_cycle_abandon();
+    RUN_FEATURES(lose_threads, );
+  }
+  tri_threads_keep_only_self();
+  tri_births_forget();
+  tri_statistics_after_fork();
+  tri_work_after_fork();
+  tri_work_resume(false);
+  in_parent();
+}
+
+void tri_fork_start(void) { pthread_atfork(before, in_parent, in_child); }

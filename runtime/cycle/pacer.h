@@ -1,0 +1,47 @@
+/* Policy: when a cycle starts, of which kind, how long its pauses are, and how fast the program may
+ * allocate while it runs. Nothing here affects soundness. */
+#ifndef TRICOLOR_PACER_H
+#define TRICOLOR_PACER_H
+
+#include "base/os.h"
+
+struct pause {
+  bool major;    /* if it starts a cycle */
+  uint64_t time; /* for marking; it may be FOREVER */
+  size_t words;
+};
+
+/* How long one pause or assist marks for. */
+#define SLICE_TIME (400 * MICROSECOND)
+
+/* These need the heap locked. */
+void tri_pacer_allocated(size_t size);
+void tri_pacer_begin(bool major);
+void tri_pacer_end(bool major);
+/* Bytes allocated since the last cycle ended. */
+size_t tri_pacer_young(void);
+
+/* These need the cycle lock. */
+struct pause tri_pacer_first_pause(void);
+struct pause tri_pacer_next_pause(void);
+/* Whether the latest cycle is worth giving to the marker thread. */
+bool tri_pacer_delegates(void);
+bool tri_pacer_needs_major(void);
+void tri_pacer_demand_major(void);
+
+/* Any thread may ask these. `size` is about to be allocated. */
+bool tri_pacer_is_due(size_t size);
+/* Whether the heap has grown so far that the program must wait for the cycle. */
+bool tri_pacer_is_overrun(void);
+/* Into how many steps a block's allocation is cut, each with its assist. It is more than one while
+ * the program makes work as fast as that is done. */
+unsigned tri_pacer_steps(void);
+bool tri_pacer_has_surplus(void);
+/* Whether so much is live that a major cycle takes long. */
+bool tri_pacer_is_large(void);
+/* The bytes that will be allocated before the next cycle starts. */
+size_t tri_pacer_room(void);
+/* The words that an allocating thread should see scanned before it goes on, or 0. */
+size_t tri_pacer_owed(bool delegated);
+
+#endif

@@ -1,0 +1,108 @@
+#include "cycle/pause.h"
+
+#include "base/stats.h"
+#include "base/trace.h"
+#include "heap/cards.h"
+#include "heap/sweep.h"
+#include "mark/deferred.h"
+#include "mark/held.h"
+#include "mark/mark.h"
+#include "threads/roots.h"
+#include "threads/world.h"
+
+#include <string.h>
+
+static bool major; /* the running cycle's kind */
+static uint64_t began;
+
+static void begin_cycle(bool as_major) {
+  major = as_major;
+  began = tri_os_now();
+  tri_mark_begin(major);
+  tri_pacer_begin(major);
+  RUN_FEATURES(begin, major);
+  STORE((uint8_t *)TRI_MARKING_FLAG, 1, RELAXED);
+  if (allocates_black()) tri_lanes_visit_open(tri_lanes_blacken);
+}
+
+static void end_cycle(void) {
+  RUN_FEATURES(clear, );
+  RUN_FEATURES(revive, );
+  tri_mark_drain(&UNLIMITED);
+  RUN_FEATURES(prune, major);
+
+  STORE((uint8_t *)TRI_MARKING_FLAG, 0, RELAXED);
+  if (major) {
+    tri_heap.spare = tri_heap.finished;
+    tri_heap.finished = tri_heap.marks;
+  }
+  tri_sweep_begin(major);
+  RUN_FEATURES(end, major);
+  tri_pacer_end(major);
+  add_stat(major ? &tri_stats.cycles_major : &tri_stats.cycles_minor, 1);
+  tri_trace_cycle(major ? "major cycle" : "minor cycle", began, tri_heap.used, marked_bytes());
+}
+
+/* Finds all that the program has made gray since the last pause. Returns the words that every
+ * pause has to scan, however little has changed. */
+static size_t gather(bool first) {
+  tri_cards_harvest(true);
+  tri_deferred_collect();
+  if (first && major) tri_mark_discard();
+  return tri_held_scan_roots(first);
+}
+
+static bool mark(const struct pause *pause) {
+  bool first = !is_marking();
+  if (first) begin_cycle(pause->major);
+  struct budget budget = {pause->words, 2 * gather(first), FOREVER};
+  if (pause->time != FOREVER) budget.deadline = tri_os_now() + pause->time;
+  RUN_FEATURES(gather, first, &budget);
+  if (!tri_mark_drain(&budget)) return false;
+  FOR_EACH_FEATURE (feature, trace) {
+    if (!feature->trace(&budget)) return false;
+  }
+  return true;
+}
+
+struct attempt {
+  const struct pause *pause;
+  uintptr_t stack_pointer;
+  bool finished;
+};
+
+static void stop_and_mark(void *argument) {
+  struct attempt *attempt = argument;
+  lock_heap();
+  tri_world_stop(attempt->stack_pointer);
+  attempt->finished = mark(attempt->pause);
+  if (attempt->finished) end_cycle();
+  tri_world_resume();
+  unlock_heap();
+}
+
+/* One of the program's signal handlers, run in the middle, would be a thread that is not stopped.
+ */
+static NOINLINE bool without_signals(const struct pause *pause, uintptr_t stack_pointer) {
+  struct attempt attempt = {pause, stack_pointer, false};
+  sigset_t all, old;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, &old);
+  tri_roots_with_libraries_fixed(stop_and_mark, &attempt);
+  pthread_sigmask(SIG_SETMASK, &old, NULL);
+  return attempt.finished;
+}
+
+/* The marker's leftovers would show through the gaps in later frames, as roots. */
+static NOINLINE void scrub_stack(void) {
+  char leftovers[2 * KIB];
+  explicit_bzero(leftovers, sizeof leftovers);
+}
+
+NOINLINE bool tri_pause(const struct pause *pause) {
+  struct registers registers;
+  bool finished = without_signals(pause, tri_os_save_registers(&registers));
+  HOLD(&registers);
+  scrub_stack();
+  return finished;
+}

@@ -1,0 +1,137 @@
+/* Calls that a signal would cut short, or in which threads idle. The thread is parked in them, so a
+ * pause neither signals it nor waits for it. */
+#include "threads/world.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <semaphore.h>
+#include <sys/epoll.h>
+#include <sys/msg.h>
+#include <sys/select.h>
+#include <sys/sem.h>
+#include <sys/socket.h>
+#include <sys/uio.h>
+#include <sys/wait.h>
+#include <threads.h>
+#include <time.h>
+#include <unistd.h>
+
+// NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses)
+_Noreturn void __chk_fail(void);
+
+/* Arguments stay in the wrapper's frame or saved registers, where a pause finds them. */
+#define BLOCKING_THEN(Result, name, parameters, arguments, afterwards)                             \
+  EXPORT Result tri_wrap_##name parameters {                                                       \
+    Result result;                                                                                 \
+    PARKED_DO(result = name arguments);                                                            \
+    afterwards;                                                                                    \
+    return result;                                                                                 \
+  }
+#define BLOCKING(Result, name, parameters, arguments)                                              \
+  BLOCKING_THEN(Result, name, parameters, arguments, (void)0)
+/* The kernel may hand back pointers that the program gave it. */
+#define FILLED(buffer, unit)                                                                       \
+  if (result > 0) tri_written(buffer, (size_t)result *(unit))
+
+typedef const struct timespec *Time;
+typedef struct sockaddr *Address;
+
+// clang-format off
+BLOCKING(int, pause, (void), ())
+BLOCKING(unsigned, sleep, (unsigned seconds), (seconds))
+BLOCKING(int, usleep, (useconds_t time), (time))
+BLOCKING(int, nanosleep, (Time time, struct timespec *left), (time, left))
+BLOCKING(int, thrd_sleep, (Time time, struct timespec *left), (time, left))
+BLOCKING(int, clock_nanosleep, (clockid_t clock, int flags, Time time, struct timespec *left),
+         (clock, flags, time, left))
+BLOCKING(int, sigwait, (const sigset_t *set, int *number), (set, number))
+BLOCKING(int, sigwaitinfo, (const sigset_t *set, siginfo_t *info), (set, info))
+BLOCKING(int, sigtimedwait, (const sigset_t *set, siginfo_t *info, Time time), (set, info, time))
+BLOCKING(int, poll, (struct pollfd *files, nfds_t count, int time), (files, count, time))
+BLOCKING(int, select, (int count, fd_set *in, fd_set *out, fd_set *odd, struct timeval *time),
+         (count, in, out, odd, time))
+BLOCKING_THEN(int, epoll_wait, (int file, struct epoll_event *events, int count, int time),
+              (file, events, count, time), FILLED(events, sizeof *events))
+BLOCKING(int, sigsuspend, (const sigset_t *mask), (UNBLOCKING_STOPS(mask)))
+BLOCKING(int, ppoll, (struct pollfd *files, nfds_t count, Time time, const sigset_t *mask),
+         (files, count, time, UNBLOCKING_STOPS(mask)))
+BLOCKING(int, pselect,
+         (int count, fd_set *in, fd_set *out, fd_set *odd, Time time, const sigset_t *mask),
+         (count, in, out, odd, time, UNBLOCKING_STOPS(mask)))
+BLOCKING_THEN(int, epoll_pwait,
+              (int file, struct epoll_event *events, int count, int time, const sigset_t *mask),
+              (file, events, count, time, UNBLOCKING_STOPS(mask)), FILLED(events, sizeof *events))
+BLOCKING(int, sem_wait, (sem_t *semaphore), (semaphore))
+BLOCKING(int, sem_timedwait, (sem_t *semaphore, Time time), (semaphore, time))
+BLOCKING(int, sem_clockwait, (sem_t *semaphore, clockid_t clock, Time time),
+         (semaphore, clock, time))
+BLOCKING(int, semop, (int set, struct sembuf *steps, size_t count), (set, steps, count))
+BLOCKING(int, semtimedop, (int set, struct sembuf *steps, size_t count, Time time),
+         (set, steps, count, time))
+BLOCKING(int, msgsnd, (int queue, const void *message, size_t size, int flags),
+         (queue, message, size, flags))
+BLOCKING_THEN(ssize_t, msgrcv, (int queue, void *message, size_t size, long type, int flags),
+              (queue, message, size, type, flags), FILLED((long *)message + 1, 1))
+BLOCKING(int, pthread_cond_clockwait,
+         (pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock, Time time),
+         (condition, mutex, clock, time))
+BLOCKING(int, pthread_cond_wait, (pthread_cond_t *condition, pthread_mutex_t *mutex),
+         (condition, mutex))
+BLOCKING(int, pthread_cond_timedwait, (pthread_cond_t *condition, pthread_mutex_t *mutex, Time time),
+         (condition, mutex, time))
+BLOCKING(int, pthread_barrier_wait, (pthread_barrier_t *barrier), (barrier))
+BLOCKING(int, cnd_wait, (cnd_t *condition, mtx_t *mutex), (condition, mutex))
+BLOCKING(int, cnd_timedwait, (cnd_t *condition, mtx_t *mutex, Time time), (condition, mutex, time))
+BLOCKING_THEN(ssize_t, read, (int file, void *buffer, size_t size), (file, buffer, size),
+              FILLED(buffer, 1))
+BLOCKING(ssize_t, readv, (int file, const struct iovec *parts, int count), (file, parts, count))
+BLOCKING(ssize_t, write, (int file, const void *buffer, size_t size), (file, buffer, size))
+BLOCKING(ssize_t, writev, (int file, const struct iovec *parts, int count), (file, parts, count))
+BLOCKING_THEN(ssize_t, recv, (int file, void *buffer, size_t size, int flags),
+              (file, buffer, size, flags), FILLED(buffer, 1))
+BLOCKING_THEN(ssize_t, recvfrom,
+              (int file, void *buffer, size_t size, int flags, Address from, socklen_t *length),
+              (file, buffer, size, flags, from, length), FILLED(buffer, 1))
+BLOCKING(ssize_t, recvmsg, (int file, struct msghdr *message, int flags), (file, message, flags))
+BLOCKING(ssize_t, send, (int file, const void *buffer, size_t size, int flags),
+         (file, buffer, size, flags))
+BLOCKING(ssize_t, sendto,
+         (int file, const void *buffer, size_t size, int flags, Address to, socklen_t length),
+         (file, buffer, size, flags, to, length))
+BLOCKING(ssize_t, sendmsg, (int file, const struct msghdr *message, int flags),
+         (file, message, flags))
+BLOCKING(int, accept, (int file, Address from, socklen_t *length), (file, from, length))
+BLOCKING(int, accept4, (int file, Address from, socklen_t *length, int flags),
+         (file, from, length, flags))
+BLOCKING(int, connect, (int file, Address to, socklen_t length), (file, to, length))
+BLOCKING(pid_t, waitpid, (pid_t process, int *status, int flags), (process, status, flags))
+// clang-format on
+
+EXPORT int tri_wrap_pthread_mutex_lock(pthread_mutex_t *mutex) {
+  int error = pthread_mutex_trylock(mutex);
+  if (error == EBUSY) PARKED_DO(error = pthread_mutex_lock(mutex));
+  return error;
+}
+
+/* What _FORTIFY_SOURCE calls instead, with the buffer's real size as `room`. */
+#define FORTIFIED(Result, name, parameters, fits, arguments)                                       \
+  EXPORT Result tri_wrap___##name##_chk parameters {                                               \
+    if (!(fits)) __chk_fail();                                                                     \
+    return tri_wrap_##name arguments;                                                              \
+  }
+// clang-format off
+FORTIFIED(int, poll, (struct pollfd *files, nfds_t count, int time, size_t room),
+          count <= room / sizeof *files, (files, count, time))
+FORTIFIED(int, ppoll,
+          (struct pollfd *files, nfds_t count, Time time, const sigset_t *mask, size_t room),
+          count <= room / sizeof *files, (files, count, time, mask))
+FORTIFIED(ssize_t, read, (int file, void *buffer, size_t size, size_t room), size <= room,
+          (file, buffer, size))
+FORTIFIED(ssize_t, recv, (int file, void *buffer, size_t size, size_t room, int flags),
+          size <= room, (file, buffer, size, flags))
+FORTIFIED(ssize_t, recvfrom,
+          (int file, void *buffer, size_t size, size_t room, int flags, Address from,
+           socklen_t *length),
+          size <= room, (file, buffer, size, flags, from, length))
+// clang-format on
+// NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses)

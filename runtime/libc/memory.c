@@ -1,0 +1,63 @@
+/* memcpy, memset, memcmp and their kin. */
+#include "barriers/barrier.h"
+#include "barriers/copy.h"
+#include "heap/cards.h"
+#include "threads/thread.h"
+
+#include <string.h>
+
+_Noreturn void __chk_fail(void); // NOLINT(bugprone-reserved-identifier): glibc's
+
+EXPORT void *tri_wrap_memmove(void *to, const void *from, size_t size) {
+  return tri_copy(to, from, size);
+}
+EXPORT void *tri_wrap_memset(void *to, int byte, size_t size) { return tri_fill(to, byte, size); }
+
+/* A short copy is like an inline store: its card, then the write, with the address held. */
+EXPORT void *tri_wrap_memcpy(void *to, const void *from, size_t size) {
+  if (UNLIKELY(size >= tri_config.short_copy)) return tri_copy(to, from, size);
+  STORE(card_of((uintptr_t)to), TRI_CARD_DIRTY, RELAXED);
+  __asm__ volatile("" : "+r"(to) : : "memory");
+  memcpy(to, from, size);
+  HOLD(to);
+  return to;
+}
+
+EXPORT void *tri_wrap_mempcpy(void *to, const void *from, size_t size) {
+  return (char *)tri_copy(to, from, size) + size;
+}
+
+EXPORT void tri_wrap_bcopy(const void *from, void *to, size_t size) { tri_copy(to, from, size); }
+
+EXPORT void tri_wrap_bzero(void *to, size_t size) { tri_fill(to, 0, size); }
+EXPORT void tri_wrap_explicit_bzero(void *to, size_t size) { HOLD(tri_fill(to, 0, size)); }
+
+/* One side may have been healed and the other not. */
+EXPORT int tri_wrap_memcmp(const void *a, const void *b, size_t size) {
+  int order = 0;
+  for (size_t done = 0, step; !order && done < size; done += step) {
+    step = MIN(size - done, COPY_CHUNK - ((uintptr_t)a + done) % WORD);
+    postpone_pauses();
+    tri_before_read((const char *)a + done, step);
+    tri_before_read((const char *)b + done, step);
+    order = memcmp((const char *)a + done, (const char *)b + done, step);
+    allow_pauses();
+  }
+  return order;
+}
+
+EXPORT int tri_wrap_bcmp(const void *a, const void *b, size_t size) {
+  return tri_wrap_memcmp(a, b, size);
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses): `Source` is a type
+#define CHECKED(name, Source)                                                                      \
+  EXPORT void *tri_wrap___##name##_chk(void *to, Source source, size_t size, size_t room) {        \
+    if (size > room) __chk_fail();                                                                 \
+    return tri_wrap_##name(to, source, size);                                                      \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+CHECKED(memcpy, const void *)
+CHECKED(memmove, const void *)
+CHECKED(mempcpy, const void *)
+CHECKED(memset, int)

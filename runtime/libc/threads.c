@@ -1,0 +1,96 @@
+/* The calls that make, join and switch threads, and keep their keys. */
+#include "barriers/copy.h"
+#include "threads/births.h"
+#include "threads/register.h"
+#include "threads/world.h"
+
+#include <errno.h>
+
+EXPORT int tri_wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
+                                   void *(*function)(void *), void *argument) {
+  return tri_birth_create(thread, attributes, function, NULL, argument);
+}
+
+EXPORT _Noreturn void tri_wrap_pthread_exit(void *result) {
+  tri_birth_set_result(result);
+  pthread_exit(result);
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define JOIN(name, parameters, arguments)                                                          \
+  EXPORT int tri_wrap_##name parameters {                                                          \
+    struct birth *birth = tri_birth_claim(thread);                                                 \
+    void *value;                                                                                   \
+    int error;                                                                                     \
+    PARKED_DO(error = name arguments);                                                             \
+    if (!error && result) tri_store(result, value);                                                \
+    tri_birth_unclaim(birth, !error);                                                              \
+    return error;                                                                                  \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+JOIN(pthread_join, (pthread_t thread, void **result), (thread, &value))
+JOIN(pthread_tryjoin_np, (pthread_t thread, void **result), (thread, &value))
+JOIN(pthread_timedjoin_np, (pthread_t thread, void **result, const struct timespec *time),
+     (thread, &value, time))
+JOIN(pthread_clockjoin_np,
+     (pthread_t thread, void **result, clockid_t clock, const struct timespec *time),
+     (thread, &value, clock, time))
+
+EXPORT int tri_wrap_pthread_detach(pthread_t thread) {
+  tri_birth_unclaim(tri_birth_claim(thread), true);
+  return pthread_detach(thread);
+}
+
+EXPORT int tri_wrap_pthread_setspecific(pthread_key_t key, const void *value) {
+  int error = pthread_setspecific(key, value);
+  if (error) return error;
+  struct vector *specific = &current_thread()->specific;
+  size_t size = (key + 1) * WORD;
+  postpone_pauses();
+  if (size > specific->size) vector_extend(specific, size - specific->size);
+  ITEMS(uintptr_t, specific)[key] = (uintptr_t)value;
+  allow_pauses();
+  return 0;
+}
+
+/* In glibc, C11 threads are pthreads whose int result is carried in the pointer. */
+static int as_c11(int error) {
+  if (!error) return thrd_success;
+  return error == ENOMEM ? thrd_nomem : thrd_error;
+}
+
+EXPORT int tri_wrap_thrd_create(thrd_t *thread, thrd_start_t function, void *argument) {
+  return as_c11(tri_birth_create(thread, NULL, NULL, function, argument));
+}
+
+EXPORT int tri_wrap_thrd_join(thrd_t thread, int *result) {
+  void *value = NULL;
+  int error = tri_wrap_pthread_join(thread, &value);
+  if (!error && result) *result = (int)(intptr_t)value;
+  return as_c11(error);
+}
+
+EXPORT int tri_wrap_thrd_detach(thrd_t thread) { return as_c11(tri_wrap_pthread_detach(thread)); }
+
+EXPORT int tri_wrap_tss_set(tss_t key, void *value) {
+  return as_c11(tri_wrap_pthread_setspecific(key, value));
+}
+
+struct swap {
+  ucontext_t *from;
+  const ucontext_t *to;
+  int result;
+};
+
+static void swap_contexts(void *argument) {
+  struct swap *swap = argument;
+  swap->result = swapcontext(swap->from, swap->to);
+}
+
+EXPORT int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
+  struct swap swap = {from, to, 0};
+  sigset_t *mask = (sigset_t *)&to->uc_sigmask; /* getcontext or swapcontext wrote it */
+  if (sigismember(mask, STOP_SIGNAL)) sigdelset(mask, STOP_SIGNAL);
+  tri_fiber_switch(swap_contexts, &swap);
+  return swap.result;
+}

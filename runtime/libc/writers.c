@@ -1,0 +1,120 @@
+/* libc functions that write pointers into the caller's memory. */
+#include "barriers/barrier.h"
+#include "barriers/copy.h"
+#include "cycle/cycle.h"
+#include "threads/thread.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool holds_references(uintptr_t start, uintptr_t end) {
+  for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD)
+    if (in_heap(load_word(slot))) return true;
+  return false;
+}
+
+static size_t list_fat_targets(uintptr_t start, uintptr_t end, uintptr_t *targets) {
+  struct cell cell;
+  size_t count = 0;
+  if (!find_cell(start, &cell) || cell.block->contents != CONTENTS_TYPED) return 0;
+  for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
+    uint32_t kind = word_kind(cell, slot);
+    if (kind < TRI_WORD_FAT) continue;
+    uintptr_t target = fat_target(cell, slot, kind);
+    if (targets) tri_store((void **)&targets[count], (void *)target);
+    count++;
+  }
+  return count;
+}
+
+/* An ambiguous copy of the range, followed by the targets of its fat pointers. */
+static char *new_keeper(uintptr_t start, uintptr_t end) {
+  size_t size = align_up(end - start + WORD, WORD);
+  tri_local.no_finalizers++;
+  char *keeper = tri_alloc(size + list_fat_targets(start, end, NULL) * WORD);
+  tri_local.no_finalizers--;
+  if (!keeper) return NULL;
+  tri_copy(keeper + start % WORD, (void *)start, end - start);
+  list_fat_targets(start, end, (uintptr_t *)(void *)(keeper + size));
+  return keeper;
+}
+
+/* The barrier for a permutation. Where there are cards they are enough, since no count changes. */
+static void note_permuted(uintptr_t start, uintptr_t end) {
+  if (tri_config.barrier.cards)
+    tri_rt_dirty_range((void *)start, end - start);
+  else
+    tri_written((void *)start, end - start);
+}
+
+typedef int comparison(const void *, const void *, void *);
+
+/* While libc sorts, elements lie in its own buffer or in pieces. A copy in the heap keeps their
+ * targets alive and, being ambiguous, in place. Without room for one, collection has to wait. */
+EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *compare,
+                             void *argument) {
+  uintptr_t start = (uintptr_t)base, end = start + count * size;
+  if (size < WORD || !heap_extent() || !holds_references(start, end)) {
+    qsort_r(base, count, size, compare, argument);
+    return;
+  }
+  char *keeper = new_keeper(start, end);
+  if (!keeper) tri_cycle_disable(1);
+  tri_before_read(base, end - start);
+  note_permuted(start, end); /* the comparison may leave by longjmp */
+  qsort_r(base, count, size, compare, argument);
+  note_permuted(start, end);
+  HOLD(keeper);
+  HOLD(base);
+  if (!keeper) tri_cycle_disable(-1);
+}
+
+static int compare_plainly(const void *a, const void *b, void *compare) {
+  return (*(int (**)(const void *, const void *))compare)(a, b);
+}
+
+EXPORT void tri_wrap_qsort(void *base, size_t count, size_t size,
+                           int (*compare)(const void *, const void *)) {
+  tri_wrap_qsort_r(base, count, size, compare_plainly, (void *)&compare);
+}
+
+/* libc writes to a local, and the barrier is on the copy. An invalid base leaves it unwritten. */
+#define PARSER(Result, name, parameters, ...)                                                      \
+  EXPORT Result tri_wrap_##name parameters {                                                       \
+    char *stop = NULL;                                                                             \
+    Result result = name(text, &stop __VA_ARGS__);                                                 \
+    if (end && stop) tri_store((void **)end, stop);                                                \
+    return result;                                                                                 \
+  }
+#define REAL_PARSER(Result, name) PARSER(Result, name, (const char *text, char **end), )
+#define BASE_ARGUMENT , base
+/* glibc 2.38 and later send C23 programs to the second name. */
+#define INTEGER_PARSER(Result, name)                                                               \
+  __attribute__((weak)) Result __isoc23_##name(const char *, char **, int);                        \
+  PARSER(Result, name, (const char *text, char **end, int base), BASE_ARGUMENT)                    \
+  PARSER(Result, __isoc23_##name, (const char *text, char **end, int base), BASE_ARGUMENT)
+
+// NOLINTBEGIN(bugprone-reserved-identifier)
+INTEGER_PARSER(long, strtol)
+INTEGER_PARSER(unsigned long, strtoul)
+INTEGER_PARSER(long long, strtoll)
+INTEGER_PARSER(unsigned long long, strtoull)
+INTEGER_PARSER(intmax_t, strtoimax)
+INTEGER_PARSER(uintmax_t, strtoumax)
+// NOLINTEND(bugprone-reserved-identifier)
+REAL_PARSER(double, strtod)
+REAL_PARSER(float, strtof)
+REAL_PARSER(long double, strtold)
+
+EXPORT char *tri_wrap_strtok_r(char *text, const char *separators, char **state) {
+  char *rest = text ? NULL : *state, *token = strtok_r(text, separators, &rest);
+  tri_store((void **)state, rest);
+  return token;
+}
+
+EXPORT char *tri_wrap_strsep(char **text, const char *separators) {
+  char *rest = *text, *token = strsep(&rest, separators);
+  tri_store((void **)text, rest);
+  return token;
+}

@@ -1,0 +1,56 @@
+/* How weak references, finalizers, pins, counts, moving and the verifier join a cycle. Each
+ * supplies a table of what it does at each phase, and the collector knows none of them by name. */
+#ifndef TRICOLOR_MARK_FEATURE_H
+#define TRICOLOR_MARK_FEATURE_H
+
+#include "base/registry.h"
+
+/* Marking stops after `words`, or once it has done `at_least` and the deadline has passed. */
+struct budget {
+  size_t words, at_least;
+  uint64_t deadline;
+};
+#define UNLIMITED ((struct budget){SIZE_MAX, 0, UINT64_MAX})
+
+/* Any entry may be null. Within a phase, features run in the order in which they joined. */
+struct feature {
+  void (*prepare)(void); /* just before the heap is made */
+
+  /* ---- In pauses, in this order */
+  void (*begin)(bool major);
+  void (*visit_roots)(span_visitor *visit); /* words that are roots */
+  /* In every pause, after the roots: shades more, and may raise the budget. */
+  void (*gather)(bool first_pause, struct budget *budget);
+  /* Nothing is gray. Marks more; false if the budget ran out, when a later pause calls it again. */
+  bool (*trace)(struct budget *budget);
+  void (*clear)(void);                /* what is white now is unreachable */
+  void (*revive)(void);               /* marks what must live on all the same */
+  void (*prune)(bool major);          /* what is white now is dead */
+  void (*end)(bool major);            /* sweeping has begun */
+  void (*follow)(forwarder *forward); /* objects are about to move */
+
+  /* ---- For the verifier: words that `gather` keeps alive, and those that `clear` has left. */
+  void (*visit_kept)(span_visitor *visit);
+  void (*visit_weak)(span_visitor *visit);
+
+  /* ---- Outside pauses */
+  bool (*work)(
+      struct budget *budget);      /* between cycles, with the work lock; true if none is left */
+  void (*own_block)(size_t block); /* with the heap locked: a thread will allocate from it */
+  void (*poll)(void);              /* on an allocating thread that holds no lock */
+  void (*lose_threads)(void);      /* in a forked child */
+};
+
+/* Ends in null. */
+extern const struct feature *tri_features[];
+void tri_feature_join(const struct feature *feature);
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names
+#define FOR_EACH_FEATURE(item, phase)                                                              \
+  for (const struct feature **place = tri_features, *item; (item = *place); place++)               \
+    if (item->phase)
+#define RUN_FEATURES(phase, ...)                                                                   \
+  FOR_EACH_FEATURE (feature, phase) feature->phase(__VA_ARGS__)
+// NOLINTEND(bugprone-macro-parentheses)
+
+#endif

@@ -1,0 +1,97 @@
+#include "mark/held.h"
+
+#include "heap/cards.h"
+#include "mark/mark.h"
+#include "threads/roots.h"
+
+static struct vector held;  /* of struct span, each within one cell */
+static struct vector named; /* of struct span: the cells of other roots, if they are to be pinned */
+static bool scan_at_once;
+static size_t queued;
+
+static void requeue(struct span span) {
+  tri_mark_requeue(span.start, span.end);
+  queued += (span.end - span.start) / WORD;
+}
+
+static void hold(struct cell cell, struct span span, bool was_marked) {
+  struct span *last = held.size ? ITEMS(struct span, &held) + COUNT(struct span, &held) - 1 : NULL;
+  if (last && last->start == span.start && last->end == span.end) return;
+  PUSH(struct span, &held, span.start, span.end);
+  if (cell.block->contents == CONTENTS_LEAF) return;
+  if (scan_at_once)
+    tri_mark_scan(span.start, span.end);
+  else if (was_marked)
+    requeue(span);
+}
+
+static void hold_address(uintptr_t address, uintptr_t size) {
+  struct cell cell;
+  enum root_target target = tri_mark_root(address, &cell);
+  if (!target) return;
+  /* An old address is held only to be healed, so any part of the copy will do. */
+  if (address - cell.start >= cell.size) address = cell.start;
+  size = MIN(size, cell.start + cell.size - address);
+  /* Twice the window: a store that writes its address back, as AArch64's can, moves the held
+   * pointer to one edge of the pass's window while a write at the other is still to come. */
+  struct span span = covered_part(cell, address - TRI_WINDOW, address + size + TRI_WINDOW);
+  hold(cell, span, target == WAS_MARKED);
+}
+
+/* The size of the open tri_range that starts at `slot`, or 1. */
+static uintptr_t extent_at(uintptr_t slot, uintptr_t end) {
+  if (end - slot < sizeof(struct tri_range)) return 1;
+  uintptr_t size = load_word(slot + WORD), seal = load_word(slot + 2 * WORD);
+  return (load_word(slot) ^ size ^ seal) == TRI_RANGE_SEAL ? size : 1;
+}
+
+static bool ends_tight_cell(uintptr_t address) {
+  struct cell before;
+  return address % TRI_GRANULE == 0 && find_cell(address - 1, &before) &&
+         before.start + before.size == address && tri_spaces[before.block->space].tight;
+}
+
+static void scan_stack(uintptr_t start, uintptr_t end) {
+  uintptr_t base = tri_heap.base, extent = heap_extent();
+  for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
+    uintptr_t word = load_word(slot);
+    if (LIKELY(word - base > extent)) continue;
+    hold_address(word, extent_at(slot, end));
+    if (ends_tight_cell(word)) hold_address(word - 1, 1);
+  }
+}
+
+static void scan_other_root(uintptr_t start, uintptr_t end) {
+  uintptr_t base = tri_heap.base, extent = heap_extent();
+  for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
+    struct cell cell;
+    uintptr_t word = load_word(slot);
+    if (UNLIKELY(word - base < extent) && tri_mark_root(word, &cell) && tri_heap.pins)
+      PUSH(struct span, &named, cell.start, cell.start + cell.size);
+  }
+}
+
+size_t tri_held_scan_roots(bool first_pause) {
+  queued = 0;
+  FOR_EACH (struct span, span, &held) requeue(*span);
+  held.size = named.size = 0;
+  /* A thread that has just found the phase flag clear will overwrite a slot without shading it. */
+  scan_at_once = first_pause && tri_config.barrier.shades_old;
+  tri_roots_visit(scan_stack, scan_other_root);
+  RUN_FEATURES(visit_roots, scan_other_root);
+  return queued;
+}
+
+void tri_held_visit(void (*visit)(struct cell cell)) {
+  struct cell cell;
+  FOR_EACH (struct span, span, &held)
+    if (find_cell(span->start, &cell)) visit(cell);
+  FOR_EACH (struct span, span, &named)
+    if (find_cell(span->start, &cell)) visit(cell);
+}
+
+bool tri_held_covers(struct span span) {
+  FOR_EACH (struct span, item, &held)
+    if (item->start <= span.start && span.end <= item->end) return true;
+  return false;
+}

@@ -1,0 +1,49 @@
+/* The marker. An object is white if unmarked; gray if marked and waiting, on the work list or on a
+ * pending or dirty card; and black otherwise. Only the holder of the work lock calls these. */
+#ifndef TRICOLOR_MARK_H
+#define TRICOLOR_MARK_H
+
+#include "heap/space.h"
+#include "mark/feature.h"
+
+/* What features ask of the marker. Only its careful path looks at these. */
+struct mark_requests {
+  bool pins;           /* record in tri_heap.pins the cells that ambiguous words name */
+  bool pins_uncounted; /* and those that tri_mark_uncounted is given */
+  bool counts_cells;   /* keep each block's live_cells */
+  /* Given a cell of a BLOCK_FROM block: where its object now starts, or 0 if it is dead. */
+  uintptr_t (*locate)(struct cell cell, bool exact);
+  void (*note_stale)(uintptr_t slot, uintptr_t word); /* the word names no cell */
+};
+extern struct mark_requests tri_mark_requests;
+
+void tri_mark_begin(bool major);
+/* Drops all work: nothing is marked yet, or the cycle is given up. */
+void tri_mark_discard(void);
+void tri_mark_abandon(void);
+/* True if no gray object is left, but for those on dirty cards. */
+bool tri_mark_drain(struct budget *budget);
+
+/* Shades the target of a root, and gives the cell. */
+enum root_target { NO_TARGET, WAS_WHITE, WAS_MARKED };
+enum root_target tri_mark_root(uintptr_t word, struct cell *cell);
+/* Shades the target of a word that the collector cannot update or count, and pins it. */
+void tri_mark_ambiguous(uintptr_t word);
+/* For a marked object that a feature points at, and follows if it moves, but does not count. */
+void tri_mark_uncounted(uintptr_t word);
+/* Shades the target of a word that the collector will update by itself. */
+void tri_mark_exact(uintptr_t word);
+/* Shades all that the words of one cell point at, at once; true if any was white. */
+bool tri_mark_scan(uintptr_t start, uintptr_t end);
+/* Turns the marked cells of a span gray again, as far as they lie within it. The span is whole
+ * granules of one block or one object. */
+void tri_mark_requeue(uintptr_t start, uintptr_t end);
+
+/* If set, told of every cell that turns from white to gray. */
+void tri_mark_watch(void (*watcher)(uintptr_t start));
+void tri_mark_visit_gray(span_visitor *visit);
+
+/* Words scanned, ever. Any thread may ask. */
+size_t tri_mark_work(void);
+
+#endif
