@@ -19,6 +19,7 @@
 #include "finish/fat.h"
 #include "finish/frames.h"
 #include "finish/redirect.h"
+#include "finish/setjmp.h"
 #include "lower/reads.h"
 #include "lower/rewrite.h"
 #include "lower/sites.h"
@@ -75,6 +76,7 @@ static const struct stage {
     {"fat-pointers", LAST, hold_fat_origins},
     {"read-barriers", LAST, insert_read_barriers},
     {"bases", LAST, keep_bases},
+    {"setjmp", LAST, guard_setjmps},
     {"inline-allocation", LAST, inline_allocations},
     {"redirect", LAST, redirect_libc},
     {"expose", LAST, expose_arguments},

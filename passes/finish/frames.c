@@ -16,9 +16,11 @@
 
 #include <string.h>
 
+#include "finish/liveness.h"
 #include "finish/thread_local.h"
 #include "support/bridge.h"
 #include "support/build.h"
+#include "support/calls.h"
 #include "support/collections.h"
 #include "support/ir.h"
 #include "support/pass.h"
@@ -34,25 +36,10 @@ enum {
 
 typedef ARRAY(LLVMValueRef) values;
 
-struct call {
-  LLVMValueRef instruction;
-  values live;
-};
-
-struct block {
-  LLVMBasicBlockRef block;
-  size_t first_call, end_call;
-  /* For the value being traced: its last use here, or the terminator if it is live on leaving. */
-  LLVMValueRef traced, last_use;
-  bool is_live_out;
-};
-
 struct frame {
   struct pass *pass;
   LLVMValueRef function, record;
   ARRAY(struct call) calls;
-  ARRAY(struct block) blocks;
-  struct map block_numbers; /* from 1; unreachable blocks have none */
   values slots, arrivals, departures;
   bool is_conservative;
 };
@@ -144,6 +131,10 @@ static bool has_usual_frame(LLVMValueRef function) {
   LLVMAttributeRef attribute = LLVMGetStringAttributeAtIndex(
       function, LLVMAttributeFunctionIndex, "target-features", strlen("target-features"));
   const char *features = attribute ? LLVMGetStringAttributeValue(attribute, &length) : "";
+  /* A sanitizer may move the record off the stack. */
+  if (ir_has_attribute(function, "sanitize_address") ||
+      ir_has_attribute(function, "sanitize_hwaddress"))
+    return false;
   /* A variadic function saves its argument registers in the frame; paired pushes add padding. */
   return (convention == LLVMCCallConv || convention == LLVMFastCallConv) && !LLVMGetGC(function) &&
          !LLVMIsFunctionVarArg(LLVMGlobalGetValueType(function)) &&
@@ -177,7 +168,7 @@ static bool is_worth_linking(struct pass *pass, LLVMValueRef call) {
 static void survey_call(struct frame *frame, LLVMValueRef call) {
   if (ir_starts_with(ir_callee_name(call), "llvm.") || LLVMIsAInlineAsm(LLVMGetCalledValue(call)))
     return;
-  if (ir_call_attribute(call, LLVMAttributeFunctionIndex, "returns_twice")) {
+  if (returns_twice(call)) {
     frame->is_conservative = true; /* longjmp revives values that look dead */
     PUSH(frame->arrivals, call);
   } else if (ir_call_attribute(call, LLVMAttributeFunctionIndex, "noreturn")) {
@@ -200,83 +191,25 @@ static void survey(struct frame *frame) {
   size_t count = flow_order(frame->function, order);
   frame->is_conservative = !has_usual_frame(frame->function);
   for (size_t i = 0; i < count; i++) {
-    size_t first_call = frame->calls.count;
     EACH_INSTRUCTION (instruction, order[i]) {
       if (ir_is_call(instruction)) survey_call(frame, instruction);
       if (LLVMIsAAllocaInst(instruction)) survey_slot(frame, instruction);
       if (LLVMIsALandingPadInst(instruction)) PUSH(frame->arrivals, instruction);
       if (LLVMIsAResumeInst(instruction)) PUSH(frame->departures, instruction);
     }
-    PUSH(frame->blocks, (struct block){.block = order[i],
-                                       .first_call = first_call,
-                                       .end_call = frame->calls.count});
-    map_set(&frame->block_numbers, order[i], frame->blocks.count);
   }
   free((void *)order);
 }
 
-/* ---- Liveness, by walking back from each use to the definition */
-
-typedef ARRAY(struct block *) trail;
-
-/* Notes a use by `user`, or on leaving the block if that is null. */
-static void reach(struct frame *frame, trail *reached, LLVMValueRef value, LLVMBasicBlockRef place,
-                  LLVMValueRef user) {
-  size_t number = map_get(&frame->block_numbers, place);
-  if (!number) return;
-  struct block *block = &frame->blocks.items[number - 1];
-  if (block->traced != value) {
-    block->traced = value;
-    block->last_use = user;
-    block->is_live_out = false;
-    PUSH(*reached, block);
-  }
-  block->is_live_out |= !user;
-  if (!block->is_live_out && bridge_comes_before(block->last_use, user)) block->last_use = user;
-}
-
-static void note_live(struct frame *frame, const struct block *block, LLVMValueRef value,
-                      bool defines) {
-  for (size_t i = block->first_call; i < block->end_call; i++) {
-    struct call *call = &frame->calls.items[i];
-    if (defines && !bridge_comes_before(value, call->instruction)) continue;
-    if (!block->is_live_out && !bridge_comes_before(call->instruction, block->last_use)) return;
-    frame->is_conservative |= is_scalable_type(LLVMTypeOf(value));
-    PUSH(call->live, value);
-  }
-}
-
-static void trace(struct frame *frame, LLVMValueRef value) {
-  if (!must_be_recorded(frame->pass, value)) return;
-  LLVMBasicBlockRef home = LLVMIsAInstruction(value) ? LLVMGetInstructionParent(value) : NULL;
-  trail reached = {0};
-  EACH_USE (use, value) {
-    LLVMValueRef user = LLVMGetUser(use);
-    if (!LLVMIsAPHINode(user)) reach(frame, &reached, value, LLVMGetInstructionParent(user), user);
-    for (unsigned i = 0; LLVMIsAPHINode(user) && i < LLVMCountIncoming(user); i++)
-      if (LLVMGetOperandUse(user, i) == use)
-        reach(frame, &reached, value, LLVMGetIncomingBlock(user, i), NULL);
-  }
-  for (size_t i = 0; i < reached.count; i++) {
-    if (reached.items[i]->block == home) continue;
-    EACH_USE (edge, LLVMBasicBlockAsValue(reached.items[i]->block))
-      if (LLVMIsAInstruction(LLVMGetUser(edge)))
-        reach(frame, &reached, value, LLVMGetInstructionParent(LLVMGetUser(edge)), NULL);
-  }
-  EACH (block, reached) note_live(frame, *block, value, (*block)->block == home);
-  RELEASE(reached);
-}
-
 static void trace_all(struct frame *frame) {
+  find_live_values(frame->pass, frame->calls.items, frame->calls.count, must_be_recorded);
+  EACH (call, frame->calls)
+    EACH (value, call->live) frame->is_conservative |= is_scalable_type(LLVMTypeOf(*value));
   for (LLVMValueRef value = LLVMGetFirstParam(frame->function); value;
-       value = LLVMGetNextParam(value)) {
+       value = LLVMGetNextParam(value))
     frame->is_conservative |= is_scalable_type(LLVMTypeOf(value)); /* more registers are saved */
-    trace(frame, value);
-  }
   frame->is_conservative |=
       is_scalable_type(LLVMGetReturnType(LLVMGlobalGetValueType(frame->function)));
-  EACH (block, frame->blocks)
-    EACH_INSTRUCTION (value, block->block) trace(frame, value);
 }
 
 /* ---- Emitting */
@@ -408,10 +341,8 @@ static void record_frame(struct pass *pass, LLVMValueRef function) {
     set_list(pass, LLVMConstNull(pass->pointer));
   }
   forget_calls(&frame);
-  RELEASE(frame.blocks);
   RELEASE(frame.arrivals);
   RELEASE(frame.departures);
-  map_release(&frame.block_numbers);
 }
 
 void record_frames(struct pass *pass) {

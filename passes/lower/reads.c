@@ -59,7 +59,7 @@ static LLVMValueRef forward_word(struct pass *pass, LLVMValueRef slot, LLVMValue
   LLVMValueRef arguments[] = {ir_offset(pass, ir_to_pointer(pass, slot), offset), word};
   LLVMValueRef healed = ir_call_cold(pass, "tri_rt_heal", pass->word, arguments, 2);
   resume_before(pass, end);
-  return ir_own(pass, merge(pass, word, head, healed, LLVMGetInstructionParent(healed)));
+  return ir_own_copy(pass, merge(pass, word, head, healed, LLVMGetInstructionParent(healed)));
 }
 
 static LLVMValueRef forward_words(struct pass *pass, LLVMValueRef slot, LLVMValueRef value,
@@ -89,7 +89,7 @@ static LLVMValueRef forward_in_memory(struct pass *pass, LLVMValueRef slots, LLV
   LLVMBuilderRef builder = pass->builder;
   LLVMValueRef end = end_of_block(pass), word_size = ir_word(pass, pass->word_size), index = NULL;
   LLVMValueRef copy = ir_stack_slot(pass, LLVMTypeOf(value)), first = ir_word(pass, 0);
-  ir_own(pass, LLVMBuildStore(builder, value, copy));
+  ir_own_copy(pass, LLVMBuildStore(builder, value, copy));
   if (ir_is_pointer(slots))
     first =
         LLVMBuildURem(builder, LLVMBuildNeg(builder, ir_to_word(pass, slots), ""), word_size, "");
@@ -102,14 +102,14 @@ static LLVMValueRef forward_in_memory(struct pass *pass, LLVMValueRef slots, LLV
   LLVMValueRef offset =
       LLVMBuildAdd(builder, first, LLVMBuildMul(builder, index, word_size, ""), "");
   LLVMValueRef place = ir_offset(pass, copy, offset);
-  LLVMValueRef word = ir_own(pass, LLVMBuildLoad2(builder, pass->word, place, ""));
+  LLVMValueRef word = ir_own_copy(pass, LLVMBuildLoad2(builder, pass->word, place, ""));
   LLVMSetAlignment(word, 1);
   word = ir_is_pointer(slots)
              ? forward_word(pass, slots, offset, word)
              : forward_word(pass, LLVMBuildExtractElement(builder, slots, index, ""), first, word);
-  LLVMSetAlignment(ir_own(pass, LLVMBuildStore(builder, word, place)), 1);
+  LLVMSetAlignment(ir_own_copy(pass, LLVMBuildStore(builder, word, place)), 1);
   resume_before(pass, end);
-  return ir_own(pass, LLVMBuildLoad2(builder, LLVMTypeOf(value), copy, ""));
+  return ir_own_copy(pass, LLVMBuildLoad2(builder, LLVMTypeOf(value), copy, ""));
 }
 
 static LLVMValueRef forward(struct pass *pass, LLVMValueRef slot, LLVMValueRef value,
@@ -256,7 +256,8 @@ static void copy_through_registers(struct pass *pass, LLVMValueRef copy, unsigne
   LLVMTypeRef type = words > 1 ? LLVMVectorType(pass->word, words) : pass->word;
   LLVMValueRef load = LLVMBuildLoad2(pass->builder, type, LLVMGetOperand(copy, 1), "");
   LLVMSetAlignment(load, alignment_of_argument(copy, 1));
-  LLVMValueRef store = ir_own(pass, LLVMBuildStore(pass->builder, load, LLVMGetOperand(copy, 0)));
+  LLVMValueRef store =
+      ir_own_copy(pass, LLVMBuildStore(pass->builder, load, LLVMGetOperand(copy, 0)));
   LLVMSetAlignment(store, alignment_of_argument(copy, 0));
   LLVMSetVolatile(store, !LLVMIsNull(LLVMGetOperand(copy, 3)));
 }

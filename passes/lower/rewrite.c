@@ -44,7 +44,7 @@ void rewrite_as_call(struct plan *plan, const struct write *write) {
     arguments[1] = ir_to_pointer(pass, arguments[1]);
   } else {
     arguments[1] = ir_stack_slot(pass, LLVMTypeOf(write_value(write)));
-    ir_own(pass, LLVMBuildStore(pass->builder, write_value(write), arguments[1]));
+    ir_own_copy(pass, LLVMBuildStore(pass->builder, write_value(write), arguments[1]));
   }
   arguments[0] = ir_to_pointer(pass, write_address(write));
   ir_call(pass, name, pass->pointer, arguments, 3);

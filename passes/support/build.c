@@ -72,10 +72,18 @@ LLVMValueRef ir_fixed_address(struct pass *pass, uint64_t address) {
   return LLVMConstIntToPtr(ir_word(pass, address), pass->pointer);
 }
 
-LLVMValueRef ir_own(struct pass *pass, LLVMValueRef access) {
+static LLVMValueRef tag(struct pass *pass, LLVMValueRef instruction, unsigned kind) {
   LLVMMetadataRef empty = LLVMMDNodeInContext2(pass->context, NULL, 0);
-  LLVMSetMetadata(access, pass->own_kind, LLVMMetadataAsValue(pass->context, empty));
-  return access;
+  LLVMSetMetadata(instruction, kind, LLVMMetadataAsValue(pass->context, empty));
+  return instruction;
+}
+
+LLVMValueRef ir_own_copy(struct pass *pass, LLVMValueRef access) {
+  return tag(pass, access, pass->own_kind);
+}
+
+LLVMValueRef ir_own(struct pass *pass, LLVMValueRef access) {
+  return tag(pass, ir_own_copy(pass, access), pass->no_sanitize_kind);
 }
 
 LLVMValueRef ir_test_byte(struct pass *pass, LLVMValueRef address) {

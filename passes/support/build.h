@@ -20,8 +20,10 @@ LLVMValueRef ir_reinterpret(struct pass *pass, LLVMValueRef value, LLVMTypeRef t
 LLVMValueRef ir_to_pointer(struct pass *pass, LLVMValueRef value);
 LLVMValueRef ir_offset(struct pass *pass, LLVMValueRef pointer, LLVMValueRef bytes);
 LLVMValueRef ir_fixed_address(struct pass *pass, uint64_t address);
-/* Tags an access, so that no stage gives it a barrier. Returns it. */
+/* Tags an access, so that no stage gives it a barrier and no sanitizer checks it. Returns it. */
 LLVMValueRef ir_own(struct pass *pass, LLVMValueRef access);
+/* The same for one that moves the program's data, which sanitizers must go on following. */
+LLVMValueRef ir_own_copy(struct pass *pass, LLVMValueRef access);
 /* Loads a byte afresh, and gives the i1 "it is not zero". */
 LLVMValueRef ir_test_byte(struct pass *pass, LLVMValueRef address);
 

@@ -4,6 +4,7 @@
 
 #include "support/bridge.h"
 #include "support/ir.h"
+#include "support/options.h"
 #include "support/pass.h"
 
 static bool is_matching_call(LLVMValueRef call, LLVMValueRef function) {
@@ -31,10 +32,11 @@ LLVMValueRef known_callee(LLVMValueRef call) {
   return known ? callee : NULL;
 }
 
+/* Under -fno-builtin, and from other front ends, libc's functions come without the attribute. */
 bool returns_twice(LLVMValueRef instruction) {
-  return ir_is_call(instruction) &&
-         (bridge_returns_twice(instruction) ||
-          ir_starts_with(ir_callee_name(instruction), "llvm.eh.sjlj.setjmp"));
+  static const char names[] = "setjmp+_setjmp+sigsetjmp+__sigsetjmp+getcontext+llvm.eh.sjlj.setjmp";
+  return ir_is_call(instruction) && (bridge_returns_twice(instruction) ||
+                                     options_list_has(names, ir_callee_name(instruction)));
 }
 
 bool is_real_call(LLVMValueRef instruction) {

@@ -34,6 +34,7 @@ void pass_begin(struct pass *pass, LLVMModuleRef module, char **errors) {
                         .no_barrier_kind = metadata_kind(context, METADATA_NO_BARRIER),
                         .rules_kind = metadata_kind(context, METADATA_RULES),
                         .tbaa_kind = metadata_kind(context, "tbaa"),
+                        .no_sanitize_kind = metadata_kind(context, "nosanitize"),
                         .wants_remarks = bridge_wants_remarks(context),
                         .errors = errors};
   if (errors) *errors = NULL;

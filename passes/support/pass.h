@@ -27,7 +27,7 @@ struct pass {
   struct options options;
   LLVMTypeRef void_type, i1, i8, i32, i64, word, pointer;
   unsigned word_size; /* in bytes */
-  unsigned own_kind, no_barrier_kind, rules_kind, tbaa_kind;
+  unsigned own_kind, no_barrier_kind, rules_kind, tbaa_kind, no_sanitize_kind;
   bool wants_remarks, failed;
   bool is_repeat; /* the pass has seen the module before, so the optimiser may have too */
   char **errors;
