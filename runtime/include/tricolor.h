@@ -54,7 +54,14 @@ void tri_written(const void *start, size_t size);
 struct tri_fat_scale {
   char unit;
 };
+#ifdef TRICOLOR_TYPED
+#define TRI_FAT_WARNING
+#else
+#define TRI_FAT_WARNING                                                                            \
+  _Pragma("GCC warning \"tri_fat keeps its target alive only under --tri-refs=typed\"")
+#endif
 #define tri_fat(T, scale)                                                                          \
+  TRI_FAT_WARNING                                                                                  \
   struct {                                                                                         \
     tri_ref(T) volatile base;                                                                      \
     volatile intptr_t index;                                                                       \

@@ -1,7 +1,7 @@
 ; Whatever may be a reference and is live across a call that returns twice is copied to the frame.
 ; RUN: %opt -passes='tricolor-setjmp<refs=plain>' -S %s | FileCheck %s
 ; RUN: %opt -passes='tricolor-setjmp<collector=foreign;dirty-function=d;safepoints=calls>' -S %s \
-; RUN:   | FileCheck %s --check-prefix=MAPS --implicit-check-not=alloca
+; RUN:   | FileCheck %s --check-prefix=MAPS --implicit-check-not=volatile
 ; MAPS: define void @live(
 
 declare i32 @_setjmp(ptr) ; known by its name alone
