@@ -3,37 +3,40 @@
 
 enum { CAPACITY = 100000, BUCKETS = 1 << 17 };
 
+typedef REF(struct Entry) EntryRef;
 typedef struct Entry {
-  struct Entry *chain, *newer, *older;
-  unsigned char *value;
+  EntryRef chain, newer, older;
+  REF(unsigned char) value;
   uint32_t key, length;
 } Entry;
 
-typedef struct {
-  Entry **buckets, *newest, *oldest;
+typedef REF(struct Cache) CacheRef;
+typedef struct Cache {
+  REF(EntryRef) buckets;
+  EntryRef newest, oldest;
   long count, capacity;
 } Cache;
 
-static Entry **find(Cache *cache, uint32_t key) {
-  Entry **link = &cache->buckets[key * 2654435761U % BUCKETS];
+static REF(EntryRef) find(CacheRef cache, uint32_t key) {
+  REF(EntryRef) link = &cache->buckets[key * 2654435761U % BUCKETS];
   while (*link && (*link)->key != key) link = &(*link)->chain;
   return link;
 }
 
-static void detach(Cache *cache, Entry *entry) {
+static void detach(CacheRef cache, EntryRef entry) {
   *(entry->newer ? &entry->newer->older : &cache->newest) = entry->older;
   *(entry->older ? &entry->older->newer : &cache->oldest) = entry->newer;
 }
 
-static void make_newest(Cache *cache, Entry *entry) {
+static void make_newest(CacheRef cache, EntryRef entry) {
   entry->newer = NULL;
   entry->older = cache->newest;
   *(cache->newest ? &cache->newest->newer : &cache->oldest) = entry;
   cache->newest = entry;
 }
 
-static void evict(Cache *cache) {
-  Entry *entry = cache->oldest;
+static void evict(CacheRef cache) {
+  EntryRef entry = cache->oldest;
   detach(cache, entry);
   *find(cache, entry->key) = entry->chain;
   /* Otherwise one stale word would keep every later entry alive under a conservative collector. */
@@ -45,16 +48,17 @@ static void evict(Cache *cache) {
   }
 }
 
-static Entry *new_entry(uint32_t key) {
-  Entry *entry = GC_MALLOC(sizeof *entry);
+static EntryRef new_entry(uint32_t key) {
+  EntryRef entry = NEW(Entry);
   uint32_t length = 24 + key % 100;
-  *entry = (Entry){.value = GC_MALLOC_ATOMIC(length), .key = key, .length = length};
-  memset(entry->value, (unsigned char)key, length);
+  *entry = (Entry){.value = NEW_DATA(unsigned char, length), .key = key, .length = length};
+  memset((void *)entry->value, (unsigned char)key, length);
   return entry;
 }
 
-static int look_up(Cache *cache, uint32_t key) {
-  Entry **link = find(cache, key), *entry = *link;
+static int look_up(CacheRef cache, uint32_t key) {
+  REF(EntryRef) link = find(cache, key);
+  EntryRef entry = *link;
   if (entry) {
     CHECK(entry->value[entry->length - 1] == (unsigned char)key);
     detach(cache, entry);
@@ -70,8 +74,8 @@ static int look_up(Cache *cache, uint32_t key) {
 int main(int argc, char **argv) {
   GC_INIT();
   long look_ups = size_argument(argc, argv, 3000000), hits = 0;
-  Cache *cache = GC_MALLOC(sizeof *cache);
-  *cache = (Cache){.buckets = GC_MALLOC(BUCKETS * sizeof(Entry *)),
+  CacheRef cache = NEW(Cache);
+  *cache = (Cache){.buckets = NEW_ARRAY(EntryRef, BUCKETS),
                    .capacity = look_ups / 10 < CAPACITY ? look_ups / 10 + 1 : CAPACITY};
   for (int i = 0; i < BUCKETS; i++) cache->buckets[i] = NULL;
   uint64_t seed = 1;

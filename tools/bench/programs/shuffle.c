@@ -4,21 +4,22 @@
 
 enum { PASSES = 10 };
 
+typedef REF(struct Item) ItemRef;
 typedef struct Item {
-  struct Item *link;
+  ItemRef link;
   long id;
 } Item;
 
-static Item *new_item(long id) {
-  Item *item = GC_MALLOC(sizeof *item);
+static ItemRef new_item(long id) {
+  ItemRef item = NEW(Item);
   *item = (Item){NULL, id};
   return item;
 }
 
-static void shuffle(Item **items, long length, uint64_t *seed) {
+static void shuffle(REF(ItemRef) items, long length, uint64_t *seed) {
   for (long i = length - 1; i >= 0; i--) {
     long other = random_below(seed, i + 1);
-    Item *chosen = items[other];
+    ItemRef chosen = items[other];
     items[other] = items[i];
     items[i] = chosen;
     if (i % 2) continue;
@@ -30,7 +31,7 @@ static void shuffle(Item **items, long length, uint64_t *seed) {
 int main(int argc, char **argv) {
   GC_INIT();
   long length = size_argument(argc, argv, 1000000), sum = 0;
-  Item **items = GC_MALLOC(length * sizeof(Item *));
+  REF(ItemRef) items = NEW_ARRAY(ItemRef, length);
   for (long i = 0; i < length; i++) items[i] = new_item(i);
   uint64_t seed = 1, digest = 0;
   for (int pass = 0; pass < PASSES; pass++) shuffle(items, length, &seed);

@@ -4,31 +4,33 @@
 
 enum { KEYS = 8000, PAYLOAD_DEPTH = 4, NUMBERS = 10, TEXT = 40 };
 
+typedef REF(struct Payload) PayloadRef;
 typedef struct Payload {
-  struct Payload *left, *right;
-  uint32_t *numbers;
-  char *text;
+  PayloadRef left, right;
+  REF(uint32_t) numbers;
+  REF(char) text;
 } Payload;
 
+typedef REF(struct Node) NodeRef;
 typedef struct Node {
-  struct Node *left, *right;
-  Payload *payload;
+  NodeRef left, right;
+  PayloadRef payload;
   uint32_t key;
 } Node;
 
-static Payload *new_payload(int depth, uint32_t key) {
-  Payload *payload = GC_MALLOC(sizeof *payload);
+static PayloadRef new_payload(int depth, uint32_t key) {
+  PayloadRef payload = NEW(Payload);
   if (depth > 0) {
     *payload = (Payload){new_payload(depth - 1, key), new_payload(depth - 1, key), NULL, NULL};
     return payload;
   }
-  *payload = (Payload){NULL, NULL, GC_MALLOC_ATOMIC(NUMBERS * sizeof key), GC_MALLOC_ATOMIC(TEXT)};
+  *payload = (Payload){NULL, NULL, NEW_DATA(uint32_t, NUMBERS), NEW_DATA(char, TEXT)};
   for (int i = 0; i < NUMBERS; i++) payload->numbers[i] = key + i;
-  memset(payload->text, 'a' + (int)(key % 26), TEXT);
+  memset((char *)payload->text, 'a' + (int)(key % 26), TEXT);
   return payload;
 }
 
-static void release(Payload *payload) {
+static void release(PayloadRef payload) {
   if (payload->left) {
     release(payload->left);
     release(payload->right);
@@ -39,17 +41,18 @@ static void release(Payload *payload) {
   GC_FREE(payload);
 }
 
-static void check_payload(const Node *node) {
-  const Payload *leaf = node->payload;
+static void check_payload(NodeRef node) {
+  PayloadRef leaf = node->payload;
   for (uint32_t path = node->key; leaf->left; path /= 2) leaf = path % 2 ? leaf->left : leaf->right;
   CHECK(leaf->numbers[1] == node->key + 1 && leaf->text[0] == 'a' + (int)(node->key % 26));
 }
 
 /* Brings `key`, or a neighbour of it, to the root. */
-static Node *splay(Node *root, uint32_t key) {
-  Node header = {0}, *smaller = &header, *larger = &header;
+static NodeRef splay(NodeRef root, uint32_t key) {
+  Node header = {0};
+  NodeRef smaller = (NodeRef)&header, larger = smaller;
   while (key != root->key) {
-    Node *child = key < root->key ? root->left : root->right;
+    NodeRef child = key < root->key ? root->left : root->right;
     if (!child) break;
     if (key < root->key) {
       if (key < child->key) {
@@ -78,13 +81,13 @@ static Node *splay(Node *root, uint32_t key) {
   return root;
 }
 
-static Node *insert_random(Node *root, uint64_t *seed) {
+static NodeRef insert_random(NodeRef root, uint64_t *seed) {
   uint32_t key;
   do {
     key = random_below(seed, 1U << 30);
     if (root) root = splay(root, key);
   } while (root && root->key == key);
-  Node *node = GC_MALLOC(sizeof *node);
+  NodeRef node = NEW(Node);
   *node = (Node){NULL, NULL, new_payload(PAYLOAD_DEPTH, key), key};
   if (!root) return node;
   if (key < root->key) {
@@ -99,8 +102,8 @@ static Node *insert_random(Node *root, uint64_t *seed) {
   return node;
 }
 
-static Node *remove_root(Node *root) {
-  Node *rest = root->right;
+static NodeRef remove_root(NodeRef root) {
+  NodeRef rest = root->right;
   if (root->left) {
     rest = splay(root->left, root->key);
     rest->right = root->right;
@@ -117,7 +120,7 @@ int main(int argc, char **argv) {
   GC_INIT();
   long steps = size_argument(argc, argv, 100000);
   uint64_t seed = 1, sum = 0;
-  Node *root = NULL;
+  NodeRef root = NULL;
   for (long i = 0; i < steps; i++) {
     root = insert_random(root, &seed);
     if (i < KEYS && i < steps / 2) continue;

@@ -1,11 +1,15 @@
-/* Two threads that each build lists of mixed sizes and keep their last 1,000. SIZE is the number of
- * lists a thread. */
+/* THREADS threads that each build lists of mixed sizes and keep their last 1,000. SIZE is the
+ * number of lists a thread. */
 #define GC_THREADS
 #include <pthread.h>
 
 #include "bench.h"
 
-enum { THREADS = 2, KEPT = 1000, LENGTH = 50 };
+#ifndef THREADS
+#define THREADS 2
+#endif
+
+enum { KEPT = 1000, LENGTH = 50 };
 
 typedef struct Cell {
   struct Cell *next;

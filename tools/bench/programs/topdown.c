@@ -2,18 +2,19 @@
  * bottom-up, beside a long-lived tree and array. SIZE is the depth of the long-lived tree. */
 #include "bench.h"
 
+typedef REF(struct Node) NodeRef;
 typedef struct Node {
-  struct Node *left, *right;
+  NodeRef left, right;
   int row, column;
 } Node;
 
-static Node *new_node(Node *left, Node *right) {
-  Node *node = GC_MALLOC(sizeof *node);
+static NodeRef new_node(NodeRef left, NodeRef right) {
+  NodeRef node = NEW(Node);
   *node = (Node){left, right, 0, 0};
   return node;
 }
 
-static void grow(Node *node, long depth) {
+static void grow(NodeRef node, long depth) {
   if (depth == 0) return;
   node->left = new_node(NULL, NULL);
   node->right = new_node(NULL, NULL);
@@ -21,17 +22,17 @@ static void grow(Node *node, long depth) {
   grow(node->right, depth - 1);
 }
 
-static Node *top_down(long depth) {
-  Node *root = new_node(NULL, NULL);
+static NodeRef top_down(long depth) {
+  NodeRef root = new_node(NULL, NULL);
   grow(root, depth);
   return root;
 }
 
-static Node *bottom_up(long depth) {
+static NodeRef bottom_up(long depth) {
   return depth ? new_node(bottom_up(depth - 1), bottom_up(depth - 1)) : new_node(NULL, NULL);
 }
 
-static long count_and_drop(Node *node) {
+static long count_and_drop(NodeRef node) {
   long nodes = node->left ? 1 + count_and_drop(node->left) + count_and_drop(node->right) : 1;
   if (MUST_FREE) GC_FREE(node);
   return nodes;
@@ -43,9 +44,9 @@ int main(int argc, char **argv) {
   GC_INIT();
   long deepest = size_argument(argc, argv, 17);
   long nodes = count_and_drop(bottom_up(deepest + 2));
-  Node *lasting = top_down(deepest);
+  NodeRef lasting = top_down(deepest);
   long length = tree_size(deepest + 2);
-  double *array = GC_MALLOC_ATOMIC(length * sizeof *array);
+  REF(double) array = NEW_DATA(double, length);
   for (long i = 0; i < length; i++) array[i] = (double)i / 2;
   for (long depth = 4; depth <= deepest; depth += 2)
     for (long i = 0; i < 2 * length / tree_size(depth); i++) {

@@ -10,7 +10,7 @@ CARD_SIZES = [64, 128, 512, 4096]
 
 
 def programs(session: Session, *usual: str) -> list[Program]:
-    return session.programs if session.programs_were_named else [PROGRAMS[name] for name in usual]
+    return session.pick(PROGRAMS.values(), usual)
 
 
 def scaled(value: Optional[float], factor: float) -> Optional[float]:

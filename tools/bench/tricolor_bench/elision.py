@@ -2,13 +2,15 @@
 import argparse
 import json
 import re
+import statistics
 import sys
 import tempfile
 from pathlib import Path
 from typing import Sequence
 
-from .builder import DUKTAPE, Builder, execute
-from .catalog import BENCH, MALLOC, PROGRAMS, TRICOLOR, BenchError, Peer, variant
+from . import simple
+from .builder import DUKTAPE, OUTPUT, Builder, execute
+from .catalog import BENCH, MALLOC, PROGRAMS, TRICOLOR, TYPED, BenchError, Peer, Program, variant
 
 DUKTAPE_ROUNDS = 10
 SCALING_STEPS = (300, 3000)
@@ -28,45 +30,48 @@ def more(value: float, baseline: float) -> str:
     return f"{100 * (value / baseline - 1):+.1f}%"
 
 
-def instructions(command: Sequence[str]) -> int:
+def instructions(command: Sequence[str], options: str = "") -> int:
     with tempfile.NamedTemporaryFile("r") as counts:
-        execute(["valgrind", "--tool=cachegrind", "--cache-sim=no", "--branch-sim=no",
-                 f"--cachegrind-out-file={counts.name}", *command])
+        execute(["env", f"TRICOLOR_OPTIONS={options}", "valgrind", "--tool=cachegrind",
+                 "--cache-sim=no", "--branch-sim=no", f"--cachegrind-out-file={counts.name}",
+                 *command])
         return int(re.findall(r"^summary: (\d+)", counts.read(), re.MULTILINE)[0])
 
 
-def barriers(builder: Builder, name: str, elide: str) -> int:
-    program = PROGRAMS[name]
-    binary = builder.build(program, variant("count=on", f"elide={elide}"))
+def barriers(binary: Path, program: Program) -> int:
     with tempfile.NamedTemporaryFile("r") as stats:
         execute(["env", f"TRICOLOR_OPTIONS=stats={stats.name}", str(binary),
                  str(program.tiny_size)])
         return int(json.load(stats)["barriers_executed"])
 
 
-def executed(builder: Builder) -> None:
-    table("Program", "`elide=off`", "`elide=on`", "Removed")
+def executed(builder: Builder, programs: list[Program]) -> None:
+    table("Program", "Tricolor", "A simple compiler", "Removed", "`elide=off`", "Removed")
     shares = []
-    for name in PROGRAMS:
-        off, on = barriers(builder, name, "off"), barriers(builder, name, "on")
-        shares.append(1 - on / off)
-        row(name, f"{off:,}", f"{on:,}", f"{shares[-1]:.1%}")
-    row("mean", "", "", f"{sum(shares) / len(shares):.1%}")
+    for program in programs:
+        ours, every = (barriers(builder.build(program, variant("count=on", elide), 0), program)
+                       for elide in ("elide=on", "elide=off"))
+        simply = barriers(simple.build(builder, program), program)
+        shares.append((1 - ours / simply, 1 - ours / every))
+        row(program.name, f"{ours:,}", f"{simply:,}", f"**{shares[-1][0]:.1%}**", f"{every:,}",
+            f"{shares[-1][1]:.1%}")
+    of_simple, of_every = map(statistics.mean, zip(*shares))
+    row("mean", "", "", f"**{of_simple:.1%}**", "", f"{of_every:.1%}")
 
 
 def duktape_on_malloc(builder: Builder, peer: Peer) -> tuple[int, int]:
     """Returns instructions run, and bytes of code in duktape.o."""
     engine = builder.compile(DUKTAPE / "duktape.c", peer)
-    host = builder.compile(BENCH / "programs" / "duktape.c", MALLOC, BENCH / "peers" / "malloc",
-                           DUKTAPE)
+    host = builder.compile(BENCH / "programs" / "duktape.c", MALLOC,
+                           f"-I{BENCH / 'peers' / 'malloc'}", f"-I{DUKTAPE}")
     binary = builder.make("duktape-on-malloc",
-                          [*builder.compiler(peer), str(engine), str(host), "-lm"],
+                          [*builder.compiler(peer), str(engine), str(host), "-lm", "-o", OUTPUT],
                           [engine, host, builder.ask_driver("runtime")])
     sections = re.findall(r"^\.text\S*\s+(\d+)", execute(["size", "-A", str(engine)]), re.MULTILINE)
     return instructions([str(binary), str(DUKTAPE_ROUNDS)]), sum(map(int, sections))
 
 
-def duktape(builder: Builder) -> None:
+def duktape(builder: Builder, _: list[Program]) -> None:
     table("Duktape on malloc", "Instructions", "Against clang", "Bytes of code", "Against clang")
     plain = duktape_on_malloc(builder, MALLOC)
     row("clang", f"{plain[0]:,}", "", f"{plain[1]:,}", "")
@@ -75,7 +80,22 @@ def duktape(builder: Builder) -> None:
         row(label, f"{run:,}", more(run, plain[0]), f"{code:,}", more(code, plain[1]))
 
 
-def compile_time(builder: Builder) -> None:
+def read_barriers(builder: Builder, programs: list[Program]) -> None:
+    def count(program: Program, moving: str) -> int:
+        binary = builder.build(program, variant("refs=typed", f"moving={moving}"), 0)
+        # With no marker thread, the count does not depend on scheduling.
+        return instructions([str(binary), str(program.tiny_size)], "mode=stop")
+
+    ratios = {program.name: count(program, "on") / count(program, "off")
+              for program in programs if program in TYPED}
+    if ratios:
+        ratios["geometric mean"] = statistics.geometric_mean(ratios.values())
+    table("Typed program", "Instructions with `moving=on`")
+    for name, ratio in ratios.items():
+        row(name, more(ratio, 1))
+
+
+def compile_time(builder: Builder, _: list[Program]) -> None:
     table("Compiling duktape.c", "Instructions", "Against clang")
     command = [builder.clang, "-O2", "-c", str(DUKTAPE / "duktape.c"), "-o", "/dev/null"]
     plain = instructions(command)
@@ -112,8 +132,7 @@ loop{i}:
 
 def pass_cost(builder: Builder, source: Path) -> tuple[int, int]:
     """Returns the instructions and peak KiB that the pass adds to reading the module."""
-    opt = [str(Path(builder.clang).resolve().with_name("opt")), "-disable-output",
-           "-disable-verify", f"-load-pass-plugin={builder.ask_driver('plugin')}", str(source)]
+    opt = [*builder.opt, "-disable-output", "-disable-verify", str(source)]
     costs = []
     for passes in ("no-op-module", "tricolor<refs=plain>"):
         command = [*opt, f"-passes={passes}"]
@@ -123,7 +142,7 @@ def pass_cost(builder: Builder, source: Path) -> tuple[int, int]:
     return costs[1][0] - costs[0][0], costs[1][1] - costs[0][1]
 
 
-def scaling(builder: Builder) -> None:
+def scaling(builder: Builder, _: list[Program]) -> None:
     table("Writes in one function", "The pass's instructions for each", "Its bytes for each")
     for steps in SCALING_STEPS:
         with tempfile.NamedTemporaryFile("w", suffix=".ll") as source:
@@ -134,7 +153,8 @@ def scaling(builder: Builder) -> None:
         row(f"{writes:,}", f"{run // writes:,}", f"{1024 * kibibytes // writes:,}")
 
 
-SECTIONS = {"executed": executed, "duktape": duktape, "scaling": scaling, "compile": compile_time}
+SECTIONS = {"executed": executed, "duktape": duktape, "reads": read_barriers, "scaling": scaling,
+            "compile": compile_time}
 
 
 def main() -> int:
@@ -142,12 +162,16 @@ def main() -> int:
     parser.add_argument("--prefix", type=Path, default=BENCH.parent.parent / "build",
                         help="a build or install tree (default: build)")
     parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+    parser.add_argument("--programs", nargs="+", choices=PROGRAMS, default=list(PROGRAMS),
+                        help="for the sections executed and reads")
+    parser.add_argument("--output", type=Path, help="for binaries (default: build/bench/elision)",
+                        default=BENCH.parent.parent / "build" / "bench" / "elision")
     arguments = parser.parse_args()
     try:
         builder = Builder(arguments.prefix.resolve() / "bin" / "tricolor-cc",
-                          BENCH.parent.parent / "build" / "bench" / "elision")
+                          arguments.output.resolve())
         for name in arguments.sections:
-            SECTIONS[name](builder)
+            SECTIONS[name](builder, [PROGRAMS[name] for name in arguments.programs])
     except BenchError as error:
         print(f"elision: {error}", file=sys.stderr)
         return 1

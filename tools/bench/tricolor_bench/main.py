@@ -7,17 +7,22 @@ import time
 from pathlib import Path
 from typing import Callable, Iterable
 
-from . import choices, peers
+from . import choices, cliffs, moving, peers, scaling, server
 from .builder import Builder, execute
-from .catalog import BENCH, PEERS, PROGRAMS, TRICOLOR, BenchError
+from .catalog import BENCH, CLIFFS, LANGUAGES, PEERS, PROGRAMS, TRICOLOR, BenchError
 from .report import Session
 from .runner import Runner, show_progress
 
-PEER_SECTIONS = {"throughput": peers.throughput, "stalls": peers.stalls,
+PEER_SECTIONS = {"throughput": peers.throughput, "languages": peers.languages,
+                 "equal-memory": scaling.equal_memory, "heap-sizes": scaling.heap_sizes,
+                 "requests": server.requests,
+                 "two-threads": scaling.two_threads, "markers": scaling.markers,
+                 "exposed": peers.exposed, "cliffs": cliffs.cliffs, "stalls": peers.stalls,
                  "one-core": peers.one_core, "idle-threads": peers.idle_threads,
                  "start-up": peers.start_up}
 CHOICE_SECTIONS = {"barriers": choices.barriers, "cards": choices.card_sizes,
-                   "conditional": choices.conditional_marks, "order": choices.marking_order}
+                   "conditional": choices.conditional_marks, "order": choices.marking_order,
+                   "moving": moving.moving}
 SECTIONS = PEER_SECTIONS | CHOICE_SECTIONS
 
 
@@ -41,12 +46,16 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description="Builds the benchmark programs for Tricolor and its peers, runs them in "
         "alternation, checks their outputs, and writes results.md, results.json and plots.")
-    lists = {"sections": list(SECTIONS), "programs": list(PROGRAMS), "peers": list(PEERS)}
+    lists = {"sections": list(SECTIONS), "programs": [*PROGRAMS, *LANGUAGES, *CLIFFS],
+             "peers": list(PEERS)}
     for name, valid in lists.items():
         parser.add_argument(f"--{name}", type=names_from(valid), metavar="A,B",
                             help=f"some of: {', '.join(valid)} (default: all)")
     parser.add_argument("--repetitions", type=positive, default=3, metavar="N",
                         help="runs behind each median (default: 3)")
+    parser.add_argument("--live", type=lambda text: [*map(positive, text.split(","))],
+                        default=[24, 256], metavar="MIB,...",
+                        help="the live heaps of the request test (default: 24,256)")
     parser.add_argument("--tiny", action="store_true",
                         help="use tiny sizes, which only show that everything works")
     parser.add_argument("--options", default="", metavar="NAME=VALUE,...",
@@ -76,8 +85,8 @@ def open_session(arguments: argparse.Namespace) -> Session:
     builder = Builder(arguments.prefix.resolve() / "bin" / "tricolor-cc", folder / "binaries")
     runner = Runner(builder, arguments.repetitions, arguments.tiny, arguments.timeout,
                     arguments.options)
-    return Session(runner, [PROGRAMS[name] for name in arguments.programs or PROGRAMS],
-                   [PEERS[name] for name in arguments.peers or PEERS], bool(arguments.programs),
+    return Session(runner, arguments.programs or [],
+                   [PEERS[name] for name in arguments.peers or PEERS], arguments.live,
                    folder, describe_machine(runner))
 
 

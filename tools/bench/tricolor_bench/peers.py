@@ -2,8 +2,8 @@
 from typing import Optional
 
 from . import plots
-from .catalog import (BOEHM, CROWDS, EMPTY, GO, IDLE, LARGE_STALL, MALLOC, MIMALLOC, PROGRAMS,
-                      STALL, TRICOLOR, Peer, Program)
+from .catalog import (BOEHM, CROWDS, EMPTY, EXPOSED, GO, IDLE, LANGUAGES, LARGE_STALL, MALLOC,
+                      MIMALLOC, PROGRAMS, STALL, TRICOLOR, Peer, Program)
 from .report import Cell, Session, geometric_mean
 from .runner import Job, Results
 
@@ -40,6 +40,19 @@ def ratio_table(session: Session, results: Results) -> None:
                        if peer != BOEHM and in_mean(results, peer)])
 
 
+def duel_table(session: Session, results: Results, title: str, note: str, ours: list[Job]) -> None:
+    def row(job: Job) -> list[Cell]:
+        theirs = Job(job.program, BOEHM)
+        return [job.program.name, results.median(job, "wall_s"), results.median(theirs, "wall_s"),
+                speed_up(results, job), over_boehm(results, job, "cpu_s"),
+                results.median(job, "peak_mib"), over_boehm(results, job, "peak_mib"),
+                results.median(job, "pause_max_ms"), results.median(theirs, "pause_max_ms")]
+
+    session.table(title, note,
+                  ["program", "Tricolor s", "Boehm s", "times as fast", "CPU ratio", "peak MiB",
+                   "memory ratio", "longest pause ms", "Boehm's ms"], [*map(row, ours)])
+
+
 def throughput(session: Session) -> None:
     jobs = [Job(program, peer) for program in session.programs for peer in session.peers]
     results = session.keep("throughput", session.runner.measure(jobs))
@@ -60,7 +73,7 @@ def throughput(session: Session) -> None:
                    geometric_mean(speed_up(results, job) for job in ours), least=2.5)
     session.target("times as fast as Boehm, worst program", least_speed_up(results), least=1)
     session.target("peak memory over Boehm's, mean",
-                   geometric_mean(over_boehm(results, job, "peak_mib") for job in ours), most=1.5)
+                   geometric_mean(over_boehm(results, job, "peak_mib") for job in ours), most=1.2)
     session.target("trees: times as fast as mimalloc",
                    results.ratio(Job(trees, MIMALLOC), Job(trees, TRICOLOR), "wall_s"), least=1)
     pauses = (results.median(Job(program, TRICOLOR), "pause_p99_ms")
@@ -99,12 +112,32 @@ def stalls(session: Session) -> None:
                    results.ratio(large, usual, "pause_p99_ms"), most=2)
 
 
-def rivals(session: Session) -> list[Peer]:
-    return [peer for peer in (TRICOLOR, BOEHM) if peer in session.peers]
+def languages(session: Session) -> None:
+    programs = session.pick(LANGUAGES.values())
+    results = session.keep("languages", session.runner.measure(
+        Job(program, peer) for program in programs for peer in session.rivals))
+    ours = [Job(program, TRICOLOR) for program in programs]
+    duel_table(session, results, "C++, Nim and Crystal", "Both collectors get the same source, "
+               "LLVM and flags. For Nim that includes LTO; for Crystal, the same bitcode.", ours)
+    session.target("other languages: times as fast as Boehm, mean",
+                   geometric_mean(speed_up(results, job) for job in ours), least=2)
+    session.target("other languages: times as fast as Boehm, worst program",
+                   least_speed_up(results), least=1)
+    session.target("other languages: peak memory over Boehm's, mean",
+                   geometric_mean(over_boehm(results, job, "peak_mib") for job in ours), most=1.2)
+
+
+def exposed(session: Session) -> None:
+    results = session.keep("exposed",
+                           session.runner.measure(Job(EXPOSED, peer) for peer in session.rivals))
+    ours = Job(EXPOSED, TRICOLOR)
+    duel_table(session, results, "Exposed objects", f"{session.runner.size(EXPOSED):,} objects are "
+               "linked by a library that gcc built, so the collector scans them again.", [ours])
+    session.target("exposed objects: times as fast as Boehm", speed_up(results, ours), least=1)
 
 
 def one_core(session: Session) -> None:
-    jobs = [Job(program, peer, True) for program in session.programs for peer in rivals(session)]
+    jobs = [Job(program, peer, True) for program in session.programs for peer in session.rivals]
     results = session.keep("one-core", session.runner.measure(jobs))
 
     def row(program: Program) -> list[Cell]:
@@ -115,14 +148,14 @@ def one_core(session: Session) -> None:
     mean = geometric_mean(speed_up(results, job) for job in in_mean(results, TRICOLOR))
     session.table("Pinned to one core", "",
                   ["program", "Tricolor s", "Boehm s", "times as fast", "Tricolor's p99 pause ms"],
-                  [*map(row, session.programs), [MEAN, None, None, mean, None]])
+                  [*map(row, session.programs), [MEAN, None, None, mean, None]] if jobs else [])
     session.target("one core: times as fast as Boehm, mean", mean, least=1)
     session.target("one core: times as fast as Boehm, worst program", least_speed_up(results),
                    least=1)
 
 
 def idle_threads(session: Session) -> None:
-    jobs = [Job(program, peer) for program in CROWDS for peer in rivals(session)]
+    jobs = [Job(program, peer) for program in CROWDS for peer in session.rivals]
     results = session.keep("idle-threads", session.runner.measure(jobs))
     session.table("Idle threads", "One thread allocates. The others wake ten times a second.",
                   ["peer", "idle threads", "wall s", "p99 pause ms", "longest pause ms"],
@@ -132,7 +165,7 @@ def idle_threads(session: Session) -> None:
 
 
 def start_up(session: Session) -> None:
-    jobs = [Job(EMPTY, peer) for peer in rivals(session)]
+    jobs = [Job(EMPTY, peer) for peer in session.rivals]
     results = session.keep("start-up",
                            session.runner.measure(jobs, 10 * session.runner.repetitions))
     figures = {job.peer: (1000 * (results.median(job, "wall_s") or 0),

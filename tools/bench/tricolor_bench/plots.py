@@ -1,9 +1,9 @@
-"""Throughput, the distribution of stalls, and memory over time."""
+"""The plots, as PNG files."""
 import math
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
-from .catalog import BOEHM, PEERS, BenchError, Peer
+from .catalog import BOEHM, PEERS, TRICOLOR, BenchError, Peer, Program
 from .runner import Job, Results
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -16,6 +16,16 @@ def new_figure(width: float, height: float) -> Any:
     except ImportError as error:
         raise BenchError("the plots need matplotlib (Debian's python3-matplotlib)") from error
     return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
+def new_grid(programs: list[Program]) -> tuple[Any, list[Any]]:
+    """A figure with a panel for each program."""
+    columns = min(4, len(programs))
+    rows = math.ceil(len(programs) / columns)
+    figure = new_figure(max(8, 3 * columns), 1.4 + 2 * rows)
+    for place, program in enumerate(programs, 1):
+        figure.add_subplot(rows, columns, place).set_title(program.name, fontsize="medium")
+    return figure, figure.axes
 
 
 def style(peer: Peer) -> dict[str, str]:
@@ -63,12 +73,8 @@ def draw_memory(axes: Any, results: Results, jobs: list[Job]) -> None:
 
 def memory(results: Results, path: Path) -> None:
     programs = list(dict.fromkeys(job.program for job in results.runs))
-    columns = min(4, len(programs))
-    rows = math.ceil(len(programs) / columns)
-    figure = new_figure(max(8, 3 * columns), 1.4 + 2 * rows)
-    for place, program in enumerate(programs, 1):
-        axes = figure.add_subplot(rows, columns, place)
-        axes.set_title(program.name, fontsize="medium")
+    figure, panels = new_grid(programs)
+    for program, axes in zip(programs, panels):
         draw_memory(axes, results, [job for job in results.runs if job.program == program])
     figure.supxlabel("seconds")
     figure.supylabel("resident MiB")
@@ -89,3 +95,38 @@ def stalls(results: Results, live_mib: int, path: Path) -> None:
     draw_memory(resident, results, [job for job in results.runs if job.peer.name in PEERS])
     resident.set(xlabel="seconds", ylabel="resident MiB")
     finish(figure, f"Stalls that the program sees, with {live_mib} MiB live", path)
+
+
+def shares(results: Results, size: Callable[[Program], int], path: Path) -> None:
+    programs = list(dict.fromkeys(job.program for job in results.runs))
+    figure = new_figure(max(7, 4.5 * len(programs)), 4.2)
+    for place, program in enumerate(programs, 1):
+        axes = figure.add_subplot(1, len(programs), place)
+        for job in (job for job in results.runs if job.program == program):
+            axes.plot(*zip(*results.typical_run(job, "share_10ms_percent").shares),
+                      **style(job.peer))
+        axes.set(xscale="log", ylim=(0, 100), xlabel="window, in milliseconds")
+        axes.set_title(f"{size(program):,} MiB live", fontsize="medium")
+        axes.xaxis.set_major_formatter("{x:g}")
+    figure.supylabel("percent")
+    finish(figure, "The program's least share of any window (higher is better)", path)
+
+
+def time_against_memory(results: Results, path: Path) -> None:
+    """Joins each collector's settings by a line, and rings its default."""
+    programs = list(dict.fromkeys(job.program for job in results.runs))
+    figure, panels = new_grid(programs)
+    for program, axes in zip(programs, panels):
+        for peer in (TRICOLOR, BOEHM):
+            points = {job.peer: (results.median(job, "peak_mib"), results.median(job, "wall_s"))
+                      for job in results.runs
+                      if job.program == program and job.peer.family is peer.family}
+            if points:
+                axes.plot(*zip(*sorted(points.values())), marker=".", **style(peer))
+                axes.plot(*points[peer], "o", markersize=9, fillstyle="none", color="black",
+                          label="default")
+        axes.set_xlim(left=0)
+        axes.set_ylim(bottom=0)
+    figure.supxlabel("peak MiB")
+    figure.supylabel("seconds")
+    finish(figure, "Time against memory (lower and further left is better)", path)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Iterable, Optional, Sequence, Union
 
-from .catalog import Peer, Program
+from .catalog import BOEHM, PROGRAMS, TRICOLOR, Peer, Program
 from .runner import Results, Runner
 
 Cell = Union[str, float, None]
@@ -50,15 +50,28 @@ class Table:
 class Session:
     """What was asked for, and what has been measured so far."""
     runner: Runner
-    programs: list[Program]
+    named: list[str]  # the programs that were asked for, if not all
     peers: list[Peer]
-    programs_were_named: bool
+    live_sizes: list[int]
     folder: Path
     machine: str
     tables: list[Table] = field(default_factory=list)
     targets: list[Sequence[Cell]] = field(default_factory=list)
     measurements: list[dict[str, Any]] = field(default_factory=list)
     plots: list[str] = field(default_factory=list)
+
+    def pick(self, programs: Iterable[Program], usual: Sequence[str] = ()) -> list[Program]:
+        """Those of `programs` that were named; or else the usual ones, or else all."""
+        names = self.named or usual
+        return [program for program in programs if not names or program.name in names]
+
+    @property
+    def programs(self) -> list[Program]:
+        return self.pick(PROGRAMS.values())
+
+    @property
+    def rivals(self) -> list[Peer]:
+        return [peer for peer in (TRICOLOR, BOEHM) if peer in self.peers]
 
     def table(self, title: str, note: str, columns: Sequence[str],
               rows: Sequence[Sequence[Cell]]) -> None:

@@ -6,14 +6,16 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Iterable, Optional
+from typing import Any, Iterable, Optional
 
+from . import steps
 from .builder import Builder
 from .catalog import BenchError, Family, Peer, Program
 
 Histogram = list[tuple[float, int]]  # (milliseconds, count), shortest first
+SLOW_TO_BUILD = ("duktape", "records.cr", "trees.cr")
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,13 @@ class Run:
     numbers: dict[str, float]
     memory: list[tuple[float, float]]  # (seconds, resident MiB)
     stalls: Histogram
+    shares: list[tuple[float, float]]  # (a window in milliseconds, the program's least share of it)
 
 
 @dataclass
 class Results:
     runs: dict[Job, list[Run]] = field(default_factory=dict)
+    failures: dict[Job, str] = field(default_factory=dict)
 
     def median(self, job: Job, key: str) -> Optional[float]:
         values = [run.numbers[key] for run in self.runs.get(job, []) if key in run.numbers]
@@ -75,6 +79,11 @@ def summarise(histogram: Histogram, label: str) -> dict[str, float]:
             f"{label}_max_ms": histogram[-1][0]}
 
 
+def parse_figures(text: str) -> dict[str, float]:
+    rows = (line.split() for line in text.splitlines() if line.startswith("figure "))
+    return {name: float(value) for _, name, value in rows}
+
+
 def read_stats(path: Path) -> dict[str, float]:
     stats = json.loads(path.read_text())
     numbers = {key: value for key, value in stats.items() if isinstance(value, (int, float))}
@@ -83,11 +92,27 @@ def read_stats(path: Path) -> dict[str, float]:
     return numbers
 
 
+def read_run(measured: dict[str, Any], reported: str) -> Run:
+    """Joins what was measured from outside to what the program wrote on its standard error."""
+    memory = measured.pop("memory")
+    stalls = parse_histogram(reported, "stall")
+    request_figures, shares = steps.read_requests(reported)
+    numbers = (measured | summarise(stalls, "stall") | parse_figures(reported) | request_figures
+               | summarise(parse_histogram(reported, "pause"), "pause"))
+    return Run(numbers, memory, stalls, shares)
+
+
 def show_progress(text: str, lasting: bool = False) -> None:
     if sys.stderr.isatty():
         print(f"\r\033[K{text}", end="\n" * lasting, file=sys.stderr, flush=True)
     else:
         print(text, file=sys.stderr, flush=True)
+
+
+class RunFailed(BenchError):
+    def __init__(self, message: str, last_words: str) -> None:
+        super().__init__(message)
+        self.last_words = last_words
 
 
 @dataclass
@@ -115,12 +140,26 @@ class Runner:
             results.runs[job].append(self.run(job, binaries[job]))
         return results
 
+    def attempt(self, wanted: Iterable[Job], timeout: float) -> Results:
+        """Runs each job once. One that fails or takes too long is a result too."""
+        jobs = [job for job in wanted if job.peer.can_run(job.program)]
+        binaries, results = self.build(jobs), Results()
+        impatient = replace(self, timeout=min(self.timeout, timeout))
+        for number, job in enumerate(jobs, 1):
+            show_progress(f"  run {number}/{len(jobs)}: {job}")
+            try:
+                results.runs[job] = [impatient.run(job, binaries[job])]
+            except RunFailed as failure:
+                results.failures[job] = failure.last_words
+        return results
+
     def build(self, jobs: list[Job]) -> dict[Job, Path]:
         show_progress(f"  building {len(jobs)} programs")
         # The slowest go first, so that they overlap.
-        jobs = sorted(jobs, key=lambda job: job.program.name != "duktape")
+        jobs = sorted(jobs, key=lambda job: job.program.name not in SLOW_TO_BUILD)
         with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-            binaries = pool.map(lambda job: self.builder.build(job.program, job.peer), jobs)
+            binaries = pool.map(
+                lambda job: self.builder.build(job.program, job.peer, self.size(job.program)), jobs)
             return dict(zip(jobs, binaries))
 
     def environment(self, peer: Peer) -> dict[str, str]:
@@ -141,17 +180,15 @@ class Runner:
             done = subprocess.run(command, cwd=folder, env=self.environment(job.peer),
                                   capture_output=True, text=True, errors="replace")
             if done.returncode:
-                raise BenchError(f"{job} failed with status {done.returncode}: "
-                                 f"{binary} {command[-1]}\n{done.stdout}{done.stderr}")
+                said = [line for line in done.stderr.splitlines() if not line.startswith("pause ")]
+                raise RunFailed(f"{job} failed with status {done.returncode}: "
+                                f"{binary} {command[-1]}\n{done.stdout}{done.stderr}",
+                                said[-1].rpartition("/")[2] if said else f"status {done.returncode}")
             numbers = json.loads(Path(folder, "measured.json").read_text())
             if job.peer.family is Family.TRICOLOR:
                 numbers.update(read_stats(Path(folder, "stats.json")))
         self.check_output(job, done.stdout)
-        memory = numbers.pop("memory")
-        stalls = parse_histogram(done.stderr, "stall")
-        numbers.update(summarise(stalls, "stall"))
-        numbers.update(summarise(parse_histogram(done.stderr, "pause"), "pause"))
-        return Run(numbers, memory, stalls)
+        return read_run(numbers, done.stderr)
 
     def check_output(self, job: Job, output: str) -> None:
         first, expected = self.outputs.setdefault(job.program, (job, output))
