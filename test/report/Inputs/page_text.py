@@ -3,8 +3,8 @@ import sys
 from html.parser import HTMLParser
 
 TAGS = set("""html head meta title style body h1 h2 h3 p div span dl dt dd table tr th td a code b i
-              small input label section""".split())
-ROWS = {"h2", "h3", "p", "div", "tr", "dt"}
+              small input label section figure figcaption svg path text""".split())
+ROWS = {"h2", "h3", "p", "div", "tr", "dt", "figcaption"}
 
 
 class Reader(HTMLParser):

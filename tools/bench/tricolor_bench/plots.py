@@ -125,8 +125,7 @@ def time_against_memory(results: Results, path: Path) -> None:
                 axes.plot(*zip(*sorted(points.values())), marker=".", **style(peer))
                 axes.plot(*points[peer], "o", markersize=9, fillstyle="none", color="black",
                           label="default")
-        axes.set_xlim(left=0)
-        axes.set_ylim(bottom=0)
+        axes.set(xlim=(0, 1.1 * axes.get_xlim()[1]), ylim=(0, 1.1 * axes.get_ylim()[1]))
     figure.supxlabel("peak MiB")
     figure.supylabel("seconds")
     finish(figure, "Time against memory (lower and further left is better)", path)

@@ -2,6 +2,7 @@
 import argparse
 import io
 import os
+import shutil
 import signal
 import sys
 from collections.abc import Iterable
@@ -15,6 +16,7 @@ from .sources import Sources
 from .stats import read_stats
 from .terminal import Terminal
 from .text import InputError, visible
+from .trace import read_trace
 
 
 def _positive(text: str) -> int:
@@ -27,25 +29,34 @@ def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="tricolor-report", allow_abbrev=False,
         description="Explain the barriers that the Tricolor pass kept, merged and removed: "
-                    "totals by rule, then the annotated source.")
-    parser.add_argument("records", metavar="RECORD", nargs="+", type=Path,
+                    "totals by rule, then the annotated source. With a run's stats or trace, "
+                    "also explain its pauses.")
+    parser.add_argument("records", metavar="RECORD", nargs="*", type=Path,
                         help="a file from -fsave-optimization-record, or a folder to search")
     parser.add_argument("--stats", metavar="FILE", type=Path,
-                        help="a run's TRICOLOR_OPTIONS=stats=FILE: adds its pauses and, after "
-                             "--tri-count=on, its hottest barriers")
+                        help="a run's TRICOLOR_OPTIONS=stats=FILE: adds its pauses, the calls that "
+                             "exposed most and, after --tri-count=on, its hottest barriers")
+    parser.add_argument("--trace", metavar="FILE", type=Path,
+                        help="a run's TRICOLOR_OPTIONS=trace=FILE: adds its pauses by kind and, "
+                             "on the page, plots over time")
     parser.add_argument("--source-dir", metavar="DIR", type=Path, action="append", default=[],
                         help="look for sources here first (may be repeated)")
     parser.add_argument("--amalgamation", metavar="FILE", type=Path, action="append", default=[],
                         help="take the files that FILE's #line directives name from FILE itself")
     parser.add_argument("--top", metavar="N", type=_positive, default=10,
-                        help="how many of the hottest barriers to list (default: 10)")
+                        help="how many of the hottest barriers and calls to list (default: 10)")
     parser.add_argument("--color", choices=("auto", "always", "never"), default="auto",
                         help="auto: on a terminal, unless NO_COLOR is set")
     form = parser.add_mutually_exclusive_group()
+    form.add_argument("--all", action="store_true",
+                      help="print everything on a terminal too, not only the first screen")
     form.add_argument("--summary", action="store_true", help="leave out the source")
-    form.add_argument("--brief", action="store_true", help="fit one screen")
+    form.add_argument("--brief", action="store_true", help="print the hottest source lines")
     form.add_argument("--html", metavar="FILE", type=Path, help="write a self-contained page")
-    return parser.parse_intermixed_args()
+    arguments = parser.parse_intermixed_args()
+    if not (arguments.records or arguments.stats or arguments.trace):
+        parser.error("give a RECORD, --stats or --trace")
+    return arguments
 
 
 def _load(arguments: argparse.Namespace) -> Report:
@@ -53,9 +64,10 @@ def _load(arguments: argparse.Namespace) -> Report:
         if not folder.is_dir():
             raise InputError(f"--source-dir {folder} is not a folder")
     stats = read_stats(arguments.stats) if arguments.stats else None
+    trace = read_trace(arguments.trace) if arguments.trace else None
     remarks = chain.from_iterable(map(read_remarks, find_records(arguments.records)))
-    report = Report(remarks, Sources(arguments.source_dir, arguments.amalgamation), stats)
-    if not report.sites:
+    report = Report(remarks, Sources(arguments.source_dir, arguments.amalgamation), stats, trace)
+    if arguments.records and not report.sites:
         raise InputError("the records hold no remark about a barrier; compile with tricolor-cc, "
                          "and under -flto give -fsave-optimization-record when linking")
     return report
@@ -71,7 +83,12 @@ def _terminal_lines(report: Report, arguments: argparse.Namespace) -> Iterable[s
     terminal = Terminal(report, _wants_colour(arguments.color))
     if arguments.brief:
         return terminal.brief()
-    return chain(terminal.summary(arguments.top), [] if arguments.summary else terminal.annotated())
+    if arguments.summary:
+        return terminal.summary(arguments.top)
+    if arguments.all or not sys.stdout.isatty():
+        return terminal.everything(arguments.top)
+    columns, rows = shutil.get_terminal_size()
+    return terminal.first_screen(arguments.top, columns, rows - len(report.warnings))
 
 
 def _write_page(report: Report, top: int, path: Path) -> None:

@@ -1,13 +1,19 @@
-"""Joins remarks, sources and a run's counters into what every form of the report shows."""
+"""Joins remarks, sources and a run's files into what every form of the report shows."""
+import os
 from collections import Counter as Tally
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from .records import Decision, Outcome, Position, Remark
+from .binaries import lacks
+from .exposures import ExposingCall, exposing_calls
+from .records import ALLOCATION, Decision, Outcome, Position, Remark
 from .sources import Source, Sources
 from .stats import Stats
-from .text import counted
+from .text import counted, duration
+from .trace import Trace
+
+EMITTED = (Outcome.KEPT, Outcome.MERGED)
 
 
 @dataclass(eq=False)
@@ -35,8 +41,8 @@ class Site:
 
     @property
     def label(self) -> str:
-        read = " read" if self.decision.kind == "read" else ""
-        return f"{self.decision.outcome.value}{read}"
+        kind = f" {self.decision.kind}" if self.decision.kind in ("read", ALLOCATION) else ""
+        return f"{self.decision.outcome.value}{kind}"
 
     def name_functions(self) -> str:
         first, *others = sorted(self.functions, key=lambda function: -self.runs[function])
@@ -90,13 +96,19 @@ class Listing:
 
 
 class Report:
-    def __init__(self, remarks: Iterable[Remark], sources: Sources, stats: Stats | None) -> None:
+    def __init__(self, remarks: Iterable[Remark], sources: Sources, stats: Stats | None,
+                 trace: Trace | None) -> None:
         self.stats = stats
+        self.trace = trace
+        self._sources = sources
         self.warnings: list[str] = []
         self._emitting: dict[tuple[Position, str], dict[Site, None]] = defaultdict(dict)
         self.sites = self._group(remarks, sources)
-        if stats:
-            self._add_counts(stats)
+        if stats and self.sites:
+            self._check_origin(stats, self._add_counts(stats))
+        if stats and stats.exposures and _is_newer(stats.program, stats.path):
+            self.warnings.append(f"{stats.program} is newer than {stats.path}, so the lines of "
+                                 "the calls that exposed objects may be wrong; run it again")
 
     def _group(self, remarks: Iterable[Remark], sources: Sources) -> list[Site]:
         sites: dict[tuple[object, ...], Site] = {}
@@ -110,8 +122,8 @@ class Report:
                 self._emitting[_counter_key(at, decision.kind)][site] = None
         return sorted(sites.values(), key=lambda site: (site.source.name, site.line, site.column))
 
-    def _add_counts(self, stats: Stats) -> None:
-        """A counter goes to one site only, so that the shares add up."""
+    def _add_counts(self, stats: Stats) -> int:
+        """A counter goes to one site only, so that the shares add up. Returns what found none."""
         unmatched = 0
         for counter in stats.counters:
             sites = self._emitting.get(_counter_key(counter.position, counter.kind), {})
@@ -123,7 +135,20 @@ class Report:
                 continue
             site = min(fitting, key=lambda site: site.decision.outcome is not Outcome.KEPT)
             site.runs[counter.function] += counter.count
-        if unmatched:
+        return unmatched
+
+    def _check_origin(self, stats: Stats, unmatched: int) -> None:
+        """Counters tell best whether the stats and the records belong together."""
+        functions = {function for site in self.sites for function in site.functions}
+        if self.executed:
+            is_foreign = unmatched == self.executed
+        else:
+            is_foreign = lacks(stats.program, functions, {site.source.name for site in self.sites})
+        if is_foreign:
+            program = f", {stats.program}" if stats.program else ""
+            self.warnings.append(f"{stats.path} seems to be from another program{program}: it "
+                                 "has nothing in common with the records")
+        elif unmatched:
             self.warnings.append(
                 f"{counted(unmatched, 'executed barrier')} in the stats match no remark; "
                 "give every record of the build that ran")
@@ -133,7 +158,7 @@ class Report:
         return sum(counter.count for counter in self.stats.counters) if self.stats else 0
 
     def kinds(self) -> list[str]:
-        """Writes first."""
+        """Writes, reads and allocations, in that order."""
         return sorted({site.decision.kind for site in self.sites}, reverse=True)
 
     def totals(self, kind: str) -> list[Total]:
@@ -159,11 +184,22 @@ class Report:
         outcomes = self.outcomes(kind)
         whole = sum(outcomes.values())
         parts = (f"{n:,} {outcome.value} ({share(n, whole)})" for outcome, n in outcomes.items())
-        return f"{counted(whole, kind + ' barrier')}: {', '.join(parts)}"
+        return f"{counted(whole, noun(kind))}: {', '.join(parts)}"
 
-    def hottest(self, limit: int) -> list[Site]:
-        ran = (site for site in self.sites if site.executed)
+    def hottest(self, outcome: Outcome, limit: int) -> list[Site]:
+        ran = (site for site in self.sites if site.executed and site.decision.outcome is outcome)
         return sorted(ran, key=lambda site: -(site.executed or 0))[:limit]
+
+    def exposing_calls(self, limit: int) -> list[ExposingCall]:
+        return exposing_calls(self.stats, self._sources, limit) if self.stats else []
+
+    def pause_rows(self) -> list[list[str]]:
+        """For each kind of pause in the trace: its name, number, total, share and longest."""
+        if not self.trace:
+            return []
+        return [[name, f"{len(lengths):,}", duration(sum(lengths)),
+                 share(sum(lengths), self.trace.end), duration(max(lengths))]
+                for name, lengths in self.trace.pauses_by_kind()]
 
     def listings(self) -> list[Listing]:
         """The file whose barriers ran most comes first, and one that cannot be shown last."""
@@ -175,12 +211,20 @@ class Report:
             not each.source.lines, -sum(site.executed or 0 for site in each.all_sites())))
 
 
+def noun(kind: str) -> str:
+    return kind if kind == ALLOCATION else f"{kind} barrier"
+
+
+def _is_newer(program: str, stats: os.PathLike[str]) -> bool:
+    return os.path.isfile(program) and os.path.getmtime(program) > os.path.getmtime(stats)
+
+
 def _counter_key(position: Position, kind: str) -> tuple[Position, str]:
     """Without a line, records and counters do not agree on the file."""
     return (position if position.line else Position("", 0, 0), kind)
 
 
-def share(part: int, whole: int) -> str:
+def share(part: float, whole: float) -> str:
     """Never rounds to all or nothing."""
     percent = 100 * part / whole if whole else 0
     if 0 < percent < 1:

@@ -3,8 +3,9 @@ through _text()."""
 import html
 from collections.abc import Iterable, Iterator
 
-from .model import Listing, Report, Site, share
-from .records import Outcome
+from .model import EMITTED, Listing, Report, Site, noun, share
+from .plots import plots
+from .records import ALLOCATION, Outcome
 from .style import STYLE
 from .text import visible
 
@@ -17,11 +18,11 @@ _HEAD = f"""<!DOCTYPE html>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Tricolor barrier report</title>
+<title>Tricolor report</title>
 <style>{STYLE}</style>
 </head>
 <body>
-<h1>Tricolor barrier report</h1>"""
+<h1>Tricolor report</h1>"""
 
 
 def _text(text: str) -> str:
@@ -53,11 +54,15 @@ class Page:
         yield _HEAD
         yield from (f'<p class="warning">{_text(each)}</p>' for each in self._report.warnings)
         yield from self._overview()
-        yield from self._hottest()
+        yield from self._timeline()
+        yield from self._exposures()
+        for outcome in EMITTED:
+            yield from self._hottest(outcome)
         for kind in self._report.kinds():
             yield from self._totals(kind)
         yield from self._files()
-        yield from self._sources()
+        if self._listings:
+            yield from self._sources()
         yield "</body>\n</html>"
 
     def _overview(self) -> Iterator[str]:
@@ -68,15 +73,35 @@ class Page:
             yield "</div>"
         if self._report.stats:
             yield "<dl>"
-            for label, fact in self._report.stats.facts():
+            for label, fact in self._report.stats.facts() + self._report.stats.details():
                 yield f"<dt>{label}</dt><dd>{fact}</dd>"
             yield "</dl>"
 
-    def _hottest(self) -> Iterator[str]:
-        sites = self._report.hottest(self._top)
+    def _timeline(self) -> Iterator[str]:
+        if not self._report.trace:
+            return
+        yield "<h2>The run over time</h2>"
+        yield from plots(self._report.trace)
+        if rows := self._report.pause_rows():
+            headings = ["Kind of pause", "Number", "Total", "Share of the run", "Longest"]
+            yield from _table(headings, ([*map(_text, row)] for row in rows), {1, 2, 3, 4})
+        else:
+            yield "<p>The trace has no pauses.</p>"
+
+    def _exposures(self) -> Iterator[str]:
+        rows = [[call.amount, _text(call.callee),
+                 f"{_text(call.place)}<code>{_text(call.code)}</code>"]
+                for call in self._report.exposing_calls(self._top)]
+        if rows:
+            yield "<h2>Calls that exposed most</h2>"
+            yield from _table(["Exposed", "To", "From"], rows, {0})
+
+    def _hottest(self, outcome: Outcome) -> Iterator[str]:
+        sites = self._report.hottest(outcome, self._top)
         if sites:
-            yield "<h2>Hottest kept barriers</h2>"
-            headings = ["Executed", "Share", "Where", "Why it stays"]
+            yield f"<h2>Hottest {outcome.value} barriers</h2>"
+            why = "Why it stays" if outcome is Outcome.KEPT else "What it shares"
+            headings = ["Executed", "Share", "Where", why]
             yield from _table(headings, map(self._hot_row, sites), {0, 1})
 
     def _hot_row(self, site: Site) -> list[str]:
@@ -91,24 +116,25 @@ class Page:
     def _totals(self, kind: str) -> Iterator[str]:
         totals = self._report.totals(kind)
         whole = sum(total.barriers for total in totals)
-        headings = ["Outcome", "Rule", "Barriers", "Share"]
-        if self._report.executed:
+        headings = ["Outcome", "Rule", "Allocations" if kind == ALLOCATION else "Barriers", "Share"]
+        if self._report.executed and kind != ALLOCATION:
             headings.append("Executed")
         rows = ([_badge(total.outcome, total.outcome.value), _text(total.rule),
                  f"{total.barriers:,}", _text(share(total.barriers, whole)),
                  "" if total.executed is None else f"{total.executed:,}"][:len(headings)]
                 for total in totals)
-        yield f"<h2>{_text(kind.capitalize())} barriers by rule</h2>"
+        yield f"<h2>{_text(noun(kind).capitalize())}s by rule</h2>"
         yield from _table(headings, rows, {2, 3, 4})
 
     def _files(self) -> Iterator[str]:
         if len(self._listings) > 1:
-            yield "<h2>Files</h2>"
+            yield "<h2>Barriers by file</h2>"
             headings = ["File", *(outcome.value.capitalize() for outcome in Outcome)]
             yield from _table(headings, map(self._file_row, self._listings), {1, 2, 3})
 
     def _file_row(self, listing: Listing) -> list[str]:
-        counts = (sum(site.copies for site in listing.all_sites() if site.decision.outcome is each)
+        barriers = [site for site in listing.all_sites() if site.decision.is_barrier]
+        counts = (sum(site.copies for site in barriers if site.decision.outcome is each)
                   for each in Outcome)
         link = f'<a href="#{self._file_ids[listing.source]}">{_text(listing.source.name)}</a>'
         return [link, *(f"{count:,}" for count in counts)]

@@ -21,6 +21,7 @@ _DOCUMENT_START = re.compile(r"^--- !", re.MULTILINE)
 _OUR_PASS = re.compile(r"^Pass: +['\"]?tricolor['\"]? *$", re.MULTILINE)
 _DECISION_FIELDS = ("Barrier", "Outcome", "Rule", "Reason")
 _DOCUMENT_END = re.compile(r"\n\.\.\.\s*\Z")
+ALLOCATION = "allocation"  # the kind of a remark about an allocation, which may be removed too
 
 
 class Outcome(Enum):
@@ -44,6 +45,10 @@ class Decision:
     kind: str
     rule: str
     reason: str
+
+    @property
+    def is_barrier(self) -> bool:
+        return self.kind != ALLOCATION
 
 
 @dataclass(frozen=True)
@@ -99,6 +104,8 @@ def _record_text(record: Path) -> str:
 def _parse(record: Path, document: str) -> Remark:
     try:
         fields = yaml.load(document, Loader=_LOADER)
+    except UnicodeError as error:
+        raise ValueError("it is not UTF-8, which is what LLVM writes") from error
     except yaml.YAMLError as error:
         raise ValueError(getattr(error, "problem", None) or "it is not YAML") from error
     arguments = _arguments(fields)

@@ -1,11 +1,14 @@
 """Reads the file that TRICOLOR_OPTIONS=stats=FILE writes."""
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .fields import amount, count, items, parse_json, string
 from .records import Position
-from .text import InputError, counted, decode, read_bytes
+from .text import InputError, counted, decode, duration, read_bytes, size
+
+# A file from an older runtime may lack these.
+_OPTIONAL = ("bytes_allocated", "heap_peak_bytes", "bytes_exposed", "mmu_10ms_percent")
 
 
 @dataclass(frozen=True)
@@ -19,14 +22,29 @@ class Counter:
 
 
 @dataclass(frozen=True)
+class Exposure:
+    """What one call handed to code that the pass never saw."""
+
+    callee: str
+    module: str
+    offset: int  # of the return address
+    objects: int
+    bytes: int
+
+
+@dataclass(frozen=True)
 class Stats:
+    path: Path
+    program: str  # empty if the file does not say
     cycles_minor: int
     cycles_major: int
     pauses: int
     pause_p50_us: float
     pause_p99_us: float
     pause_max_us: float
+    others: dict[str, float]
     counters: list[Counter]
+    exposures: list[Exposure]
 
     def facts(self) -> list[tuple[str, str]]:
         """The run as labelled phrases."""
@@ -37,58 +55,53 @@ class Stats:
             facts.append(("executed", counted(executed, "barrier")))
         return facts
 
+    def details(self) -> list[tuple[str, str]]:
+        """More phrases, for where there is room."""
+        details, others = [], self.others
+        if "mmu_10ms_percent" in others:
+            details.append(("share", f"the program had at least {others['mmu_10ms_percent']:.0f}% "
+                                     "of any 10 ms"))
+        if "bytes_allocated" in others and "heap_peak_bytes" in others:
+            details.append(("memory", f"{size(others['bytes_allocated'])} allocated, in a heap of "
+                                      f"at most {size(others['heap_peak_bytes'])}"))
+        if others.get("bytes_exposed"):
+            details.append(("exposed", f"{size(others['bytes_exposed'])} of live objects, which "
+                                       "every cycle scans again"))
+        return details
+
     def _describe_pauses(self) -> str:
         if not self.pauses:
             return "none"
-        return (f"{self.pauses:,}: median {_duration(self.pause_p50_us)}, "
-                f"99th percentile {_duration(self.pause_p99_us)}, "
-                f"longest {_duration(self.pause_max_us)}")
-
-
-def _duration(microseconds: float) -> str:
-    return f"{microseconds:.0f} us" if microseconds < 1000 else f"{microseconds / 1000:,.1f} ms"
+        return (f"{self.pauses:,}: median {duration(self.pause_p50_us)}, "
+                f"99th percentile {duration(self.pause_p99_us)}, "
+                f"longest {duration(self.pause_max_us)}")
 
 
 def read_stats(path: Path) -> Stats:
     text = decode(read_bytes(path))
     if not text.strip():
         raise InputError(f"{path} is empty; stats are written when the program exits normally")
-    try:
-        return _stats(json.loads(text))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}:{error.lineno}: not a stats file: {error.msg}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not a stats file: {error}") from error
+    return parse_json(path, text, "stats", lambda fields: _stats(path, fields))
 
 
-def _stats(fields: Any) -> Stats:
-    minor, major, pauses = (_count(fields, k) for k in ("cycles_minor", "cycles_major", "pauses"))
-    median, p99, longest = (_amount(fields, f"pause_{k}_us") for k in ("p50", "p99", "max"))
-    sites = _field(fields, "sites", list, "a list") if "sites" in fields else []
-    return Stats(minor, major, pauses, median, p99, longest, [_counter(site) for site in sites])
+def _stats(path: Path, fields: Any) -> Stats:
+    if isinstance(fields, list):
+        raise ValueError("it is a list; give a trace with --trace")
+    minor, major, pauses = (count(fields, k) for k in ("cycles_minor", "cycles_major", "pauses"))
+    median, p99, longest = (amount(fields, f"pause_{k}_us") for k in ("p50", "p99", "max"))
+    program = string(fields, "program") if "program" in fields else ""
+    return Stats(path, program, minor, major, pauses, median, p99, longest,
+                 {key: amount(fields, key) for key in _OPTIONAL if key in fields},
+                 [_counter(site) for site in items(fields, "sites")],
+                 [_exposure(call, program) for call in items(fields, "exposures")])
 
 
 def _counter(site: Any) -> Counter:
-    file, function, kind = (_field(site, k, str, "a string") for k in ("file", "function", "kind"))
-    position = Position(file, _count(site, "line"), _count(site, "column"))
-    return Counter(position, function, kind, _count(site, "count"))
+    file, function, kind = (string(site, key) for key in ("file", "function", "kind"))
+    position = Position(file, count(site, "line"), count(site, "column"))
+    return Counter(position, function, kind, count(site, "count"))
 
 
-def _field(fields: Any, key: str, kind: type | tuple[type, ...], description: str) -> Any:
-    if not isinstance(fields, dict) or key not in fields:
-        raise ValueError(f'"{key}" is missing')
-    if not isinstance(fields[key], kind) or isinstance(fields[key], bool):
-        raise ValueError(f'"{key}" is not {description}')
-    return fields[key]
-
-
-def _amount(fields: Any, key: str) -> float:
-    value: float = _field(fields, key, (int, float), "a number")
-    if not 0 <= value < 2**64:
-        raise ValueError(f'"{key}" is out of range')
-    return value
-
-
-def _count(fields: Any, key: str) -> int:
-    _field(fields, key, int, "a whole number")
-    return int(_amount(fields, key))
+def _exposure(call: Any, program: str) -> Exposure:
+    return Exposure(string(call, "callee"), string(call, "module") or program,
+                    *(count(call, key) for key in ("offset", "objects", "bytes")))

@@ -27,6 +27,13 @@ dd { margin: 0; }
 .bar { display: flex; gap: 2px; height: 12px; margin-top: -.5rem; }
 .bar span { background: currentColor; min-width: 2px; }
 .warning { border-left: 3px solid var(--merged); padding-left: .6rem; }
+figure { margin: 0 0 .75rem; }
+svg { display: block; width: 100%; min-width: 46rem; }
+svg text { fill: var(--faint); font-size: 12px; }
+.used { color: var(--link); }
+.line { fill: none; stroke: currentColor; stroke-width: 1.5; stroke-linecap: round; }
+.grid { stroke: var(--rule); }
+.band { fill: var(--faint); opacity: .15; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; }
 th, td { padding: .3rem 1.1rem .3rem 0; border-bottom: 1px solid var(--rule); text-align: left;

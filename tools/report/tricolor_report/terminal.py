@@ -1,7 +1,10 @@
 """The report as lines for a terminal. Text from any input goes through visible()."""
+import math
+import re
 from collections.abc import Iterator
+from itertools import islice
 
-from .model import Listing, Report, Site, share
+from .model import EMITTED, Listing, Report, Site, share
 from .records import Outcome
 from .text import clip, counted, visible, width
 
@@ -10,6 +13,9 @@ _COLOURS = {Outcome.KEPT: "31", Outcome.MERGED: "33", Outcome.REMOVED: "32"}
 _CONTEXT = 1
 _GUTTER = 7
 _BRIEF_COLUMNS, _BRIEF_SOURCE_LINES, _BRIEF_LEAST_CODE = 80, 12, 30
+_LEAST_TOP = 3
+_PAINT = re.compile(r"\x1b\[\d+m")
+_HINT = "For the rest, add --all or pipe this to a pager. --html FILE writes a page."
 
 
 class Terminal:
@@ -23,18 +29,59 @@ class Terminal:
     def _paint_for(self, site: Site, text: str) -> str:
         return self._paint(_COLOURS[site.decision.outcome], text)
 
-    def summary(self, top: int) -> Iterator[str]:
-        sections = [list(self._hottest(top))]
-        sections += (list(self._totals(kind)) for kind in self._report.kinds())
-        if self._report.stats:
-            sections.append([self._paint(_BOLD, "The run"), *self._run("  ")])
+    def summary(self, top: int, by_rule: bool = True) -> Iterator[str]:
+        totals = [list(self._totals(kind)) for kind in self._report.kinds()]
+        sections = [*(list(self._hottest(outcome, top)) for outcome in EMITTED),
+                    *(totals if by_rule else [[lines[0] for lines in totals]]),
+                    list(self._exposures(top)), list(self._pauses())]
+        if stats := self._report.stats:
+            sections.append([self._paint(_BOLD, "The run"),
+                             *_facts("  ", stats.facts() + stats.details())])
         for index, section in enumerate(filter(None, sections)):
             yield from [""] + section if index else section
 
-    def _hottest(self, top: int) -> Iterator[str]:
-        sites = self._report.hottest(top)
+    def everything(self, top: int) -> Iterator[str]:
+        yield from self.summary(top)
+        yield from self._annotated()
+
+    def first_screen(self, top: int, columns: int, rows: int) -> list[str]:
+        """Everything, if it fits. Otherwise the fullest summary that does, and a hint."""
+        def fits(lines: list[str]) -> bool:
+            cells = (width(_PAINT.sub("", line)) for line in lines)
+            return sum(max(1, math.ceil(each / columns)) for each in cells) < rows
+
+        whole = list(islice(self.everything(top), rows))
+        if fits(whole):
+            return whole
+        few = min(top, _LEAST_TOP)
+        forms = [*((each, True) for each in range(min(top, rows), few - 1, -1)),
+                 *((each, False) for each in range(few, 0, -1))]
+        for form in forms:
+            screen = [*self.summary(*form), "", self._paint(_DIM, _HINT)]
+            if fits(screen):
+                break
+        return screen
+
+    def _exposures(self, top: int) -> Iterator[str]:
+        calls = self._report.exposing_calls(top)
+        if calls:
+            yield self._paint(_BOLD, "Calls that exposed most")
+        for call in calls:
+            yield f"  {call.amount}, to {visible(call.callee)} from {visible(call.place)}"
+            if call.code:
+                yield f"    {clip(visible(call.code), 100)}"
+
+    def _pauses(self) -> Iterator[str]:
+        rows = self._report.pause_rows()
+        if self._report.trace:
+            yield self._paint(_BOLD, "Pauses by kind") + ("" if rows else ": none")
+        for name, number, total, part, longest in rows:
+            yield f"  {visible(name):<14}{number:>9}{total:>13} {part:>4}  longest {longest}"
+
+    def _hottest(self, outcome: Outcome, top: int) -> Iterator[str]:
+        sites = self._report.hottest(outcome, top)
         if sites:
-            yield self._paint(_BOLD, "Hottest kept barriers")
+            yield self._paint(_BOLD, f"Hottest {outcome.value} barriers")
         for site in sites:
             heat = f"{site.executed:>15,} {share(site.executed or 0, self._report.executed):>4}"
             yield f"{heat}  {visible(site.place)} in {visible(site.name_functions())}"
@@ -54,11 +101,7 @@ class Terminal:
             yield (f"  {outcome} {visible(total.rule):<{widest}} {total.barriers:>7,} "
                    f"{share(total.barriers, whole):>4}{ran}")
 
-    def _run(self, indent: str) -> Iterator[str]:
-        for label, fact in self._report.stats.facts() if self._report.stats else []:
-            yield f"{indent}{label:<9} {fact}"
-
-    def annotated(self) -> Iterator[str]:
+    def _annotated(self) -> Iterator[str]:
         for listing in self._report.listings():
             problem = f": {listing.problem()}" if listing.problem() else ""
             yield ""
@@ -86,7 +129,20 @@ class Terminal:
 
     def brief(self) -> Iterator[str]:
         """One row for each of the lines that matter most, then the totals and the pauses."""
-        rows = [sites for listing in self._report.listings() for sites in listing.sites.values()]
+        lines = (sites for listing in self._report.listings() for sites in listing.sites.values())
+        barriers = ([site for site in sites if site.decision.is_barrier] for sites in lines)
+        if rows := list(filter(None, barriers)):
+            yield from self._brief_rows(rows)
+        for kind in self._report.kinds():
+            yield self._paint(_BOLD, visible(self._report.headline(kind)))
+        if self._report.stats:
+            yield from _facts("", self._report.stats.facts())
+        else:
+            yield from self._pauses()
+        for call in self._report.exposing_calls(1):
+            yield clip(visible(f"exposed   {call.amount}, to {call.callee}"), _BRIEF_COLUMNS)
+
+    def _brief_rows(self, rows: list[list[Site]]) -> Iterator[str]:
         shown = _choose_rows(rows)
         code_width = _BRIEF_COLUMNS - _GUTTER - 1 - max(width(_verdict(sites)) for sites in shown)
         code_width = max(_BRIEF_LEAST_CODE, code_width)
@@ -97,9 +153,6 @@ class Terminal:
             yield self._brief_row(sites, code_width)
         if len(rows) > len(shown):
             yield self._paint(_DIM, f"  ... and {counted(len(rows) - len(shown), 'more line')}")
-        for kind in self._report.kinds():
-            yield self._paint(_BOLD, visible(self._report.headline(kind)))
-        yield from self._run("")
 
     def _brief_row(self, sites: list[Site], code_width: int) -> str:
         code = clip(_code(sites[0]), code_width)
@@ -107,6 +160,10 @@ class Terminal:
         row = f"{number}  {code}{' ' * (code_width - width(code))}  "
         verdict = clip(_verdict(sites), _BRIEF_COLUMNS - width(row))
         return row + self._paint_for(_leading(sites), verdict)
+
+
+def _facts(indent: str, facts: list[tuple[str, str]]) -> list[str]:
+    return [f"{indent}{label:<9} {fact}" for label, fact in facts]
 
 
 def _explain(site: Site) -> str:

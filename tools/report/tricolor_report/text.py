@@ -64,3 +64,13 @@ def clip(text: str, cells: int) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(microseconds: float) -> str:
+    return f"{microseconds:.0f} us" if microseconds < 1000 else f"{microseconds / 1000:,.1f} ms"
+
+
+def size(number: float) -> str:
+    if number < 1 << 10:
+        return counted(int(number), "byte")
+    return f"{number / 2**10:.1f} KiB" if number < 1 << 20 else f"{number / 2**20:,.1f} MiB"
