@@ -29,6 +29,8 @@ tricolor_place_file("${CMAKE_CURRENT_LIST_DIR}/bdw-gc.pc" lib/tricolor/pkgconfig
 
 tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/cc/tricolor-cc.1" share/man/man1/tricolor-cc.1)
 tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/cc/tricolor-cc.1" share/man/man1/tricolor-c++.1)
+tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/report/tricolor-report.1"
+                    share/man/man1/tricolor-report.1)
 
 if(NOT top_level)
   return()
@@ -47,7 +49,16 @@ set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME tricolor)
-set(CPACK_PACKAGE_CONTACT "The Tricolor developers")
-set(CPACK_PACKAGE_DESCRIPTION "tricolor-cc compiles C for a generational, concurrent collector.")
+set(CPACK_PACKAGE_CONTACT "The Tricolor developers <developers@tricolor.example>"
+    CACHE STRING "The Debian package's maintainer")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "compiler driver and concurrent garbage collector for C")
+set(CPACK_PACKAGE_DESCRIPTION "Tricolor is an LLVM pass that inserts a collector's barriers, and a
+generational, concurrent collector that stands in for Boehm's. This package
+has tricolor-cc, tricolor-c++, tricolor-report, the runtime and the manual.")
+set(debian "${CMAKE_CURRENT_LIST_DIR}/debian")
+configure_file("${debian}/shlibs.in" "${generated}/shlibs" @ONLY)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${debian}/triggers" "${generated}/shlibs")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+set(CPACK_PRE_BUILD_SCRIPTS "${debian}/Stage.cmake")
 set(CPACK_STRIP_FILES ON)
 include(CPack)
