@@ -56,12 +56,22 @@ enum { TRI_ATTACH_PRIORITY = 1 };
 
 /* ---- Tables. They sit at fixed addresses below 2 GiB, so that a card mark is three instructions
  * with no base register, and they are indexed by the low 32 bits of an address, so that it needs no
- * range check. Addresses 4 GiB apart share an entry, which costs only needless work. */
+ * range check. Addresses 4 GiB apart share an entry, which costs only needless work.
+ *
+ * A host may have taken these addresses before it loads a plugin. So a shared library attaches with
+ * tri_rt_attach_anywhere, and adds its result to each of them. */
 
+/* Two tables of words, indexed by the low 16 bits of a function's address. If the first holds that
+ * address, the function has barriers, and the second holds where instrumented code enters it. Load
+ * the first with acquire. */
+#define TRI_KNOWN_TABLE 0x6fed0000u
+#define TRI_ENTRY_TABLE 0x6ff50000u
 /* One byte, non-zero while a cycle is marking. */
 #define TRI_MARKING_FLAG 0x6ffd0000u
 /* One byte, non-zero while any slot may hold an old address. Test it after loading the slot. */
 #define TRI_RELOCATING_FLAG 0x6ffd0001u
+/* A uint64_t: the number of pauses so far. */
+#define TRI_PAUSE_COUNT 0x6ffd0008u
 /* Byte (uint32_t)reference >> TRI_BLOCK_SHIFT is non-zero if the reference may be an old address.
  */
 #define TRI_FROM_SPACE_TABLE 0x6ffe0000u
@@ -77,9 +87,10 @@ enum { TRI_BLOCK_SHIFT = 15, TRI_CARD_DIRTY = 1 };
  *
  * Cells are zero and 16-byte aligned. A pause never changes a run, so it may land anywhere here.
  *
- * A cell has a byte to spare, which keeps a pointer past the object's end inside it. That would
- * cost the first few multiples of a granule too much, so they have tight cells, in runs of their
- * own. */
+ * A cell has a byte to spare, which keeps a pointer past the object's end inside it. That costs the
+ * first few multiples of a granule most, so they have runs of their own, whose cells the runtime
+ * makes tight if the program promises that it stores no such pointer. The cells of the runs at
+ * TRI_TIGHT_RUN_INDEX are always tight. */
 
 enum { TRI_GRANULE = 16, TRI_INLINE_MAX = 255, TRI_TIGHT_SIZES = 4 };
 enum { TRI_INLINE_SIZES = TRI_TIGHT_SIZES + TRI_INLINE_MAX / TRI_GRANULE + 1 };
@@ -88,6 +99,9 @@ enum { TRI_INLINE_SIZES = TRI_TIGHT_SIZES + TRI_INLINE_MAX / TRI_GRANULE + 1 };
 #define TRI_RUN_INDEX(size, leaf)                                                                  \
   (((leaf) ? TRI_INLINE_SIZES : 0) + (size) / TRI_GRANULE +                                        \
    (TRI_IS_TIGHT(size) ? -1 : TRI_TIGHT_SIZES))
+#define TRI_TIGHT_RUN_INDEX(size, leaf)                                                            \
+  (2 * TRI_INLINE_SIZES + ((leaf) ? TRI_TIGHT_SIZES : 0) + (size) / TRI_GRANULE - 1)
+enum { TRI_RUNS = 2 * (TRI_INLINE_SIZES + TRI_TIGHT_SIZES) };
 
 struct tri_run {
   uintptr_t cursor, limit, step;
@@ -182,8 +196,15 @@ struct tri_frame {
 #pragma GCC visibility push(default)
 
 /* Both use the initial-exec TLS model. */
-extern _Thread_local struct tri_run tri_rt_runs[2 * TRI_INLINE_SIZES];
+extern _Thread_local struct tri_run tri_rt_runs[TRI_RUNS];
 extern _Thread_local struct tri_frame *tri_rt_frames;
+
+/* As tri_attach, for a module that can use the tables anywhere. Returns their displacement. */
+intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module);
+
+/* Makes all that the caller's stack points at gray again: its frames may have been elsewhere during
+ * a pause. */
+void tri_rt_hold_stack(void);
 
 /* Allocators: they return null when memory is exhausted, and may run finalizers. */
 void *tri_rt_refill(size_t run_index);

@@ -6,19 +6,23 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-struct config tri_config;
+static uint8_t no_flags[WORD];
+struct config tri_config = {.flags = no_flags};
 
-static void map_fixed(uintptr_t address, size_t size) {
-  if (tri_os_map_at(address, size)) return;
-  tri_refuse("cannot map %zu KiB of barrier tables at %#lx: the address space is limited, the "
-             "place is taken, or the process holds a second copy of the runtime",
-             size / KIB, address);
+static void map_tables(void) {
+  size_t size = TRI_CARD_TABLE - TRI_KNOWN_TABLE + (4 * GIB >> tri_config.card_shift);
+  if (!tri_os_map_at(TRI_KNOWN_TABLE, size)) {
+    uintptr_t elsewhere = (uintptr_t)tri_os_try_map(size);
+    if (!elsewhere)
+      tri_refuse("cannot map %zu KiB of barrier tables: the address space is limited", size / KIB);
+    tri_config.displacement = elsewhere - TRI_KNOWN_TABLE;
+  }
+  tri_config.flags = table_at(TRI_MARKING_FLAG);
 }
 
 static void start_once(void) {
   const char *text = secure_getenv("TRICOLOR_OPTIONS");
   tri_options_parse(&tri_config.options, text ? text : "");
-  map_fixed(TRI_MARKING_FLAG, TRI_CARD_TABLE - TRI_MARKING_FLAG);
 }
 
 void tri_config_start(void) {
@@ -32,7 +36,7 @@ void tri_config_adopt(uint32_t config, const struct barrier *barrier) {
   tri_config.moving = TRI_CONFIG_MOVING(config);
   tri_config.concurrent_cleaning = TRI_CONFIG_CLEANING(config) == TRI_CLEANING_CONCURRENT;
   tri_config.card_shift = TRI_CONFIG_CARD_SHIFT(config);
-  map_fixed(TRI_CARD_TABLE, 4 * GIB >> tri_config.card_shift);
+  map_tables();
   if (tri_config.barrier.cards && !tri_config.typed && !tri_config.concurrent_cleaning)
     tri_config.short_copy = TRI_WINDOW + 1;
 }

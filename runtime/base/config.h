@@ -19,10 +19,13 @@ struct barrier {
 };
 
 struct config {
+  uint8_t *flags; /* TRI_MARKING_FLAG, or zeros until the tables are mapped */
   struct barrier barrier;
   bool typed, moving, concurrent_cleaning;
   unsigned card_shift, processors;
-  size_t short_copy; /* one card, marked first, covers a copy of fewer bytes than this */
+  size_t short_copy;      /* one card, marked first, covers a copy of fewer bytes than this */
+  uintptr_t displacement; /* of the tables, from the addresses in abi.h */
+  bool tight;             /* the program stores no pointer past the end of an object */
   struct options options;
 };
 extern struct config tri_config;
@@ -35,12 +38,18 @@ INLINE bool barrier_uses_marks(void) { return allocates_black() || tri_config.ba
 
 INLINE bool may_use_marker_thread(void) { return tri_config.options.mode <= MODE_CONCURRENT; }
 
-INLINE bool is_marking(void) { return LOAD((uint8_t *)TRI_MARKING_FLAG, RELAXED); }
-INLINE bool is_relocating(void) { return LOAD((uint8_t *)TRI_RELOCATING_FLAG, RELAXED); }
+INLINE uint8_t *table_at(uintptr_t address) {
+  return (uint8_t *)(address + tri_config.displacement);
+}
+INLINE bool is_marking(void) { return LOAD(tri_config.flags, RELAXED); }
+INLINE bool is_relocating(void) {
+  return LOAD(tri_config.flags + (TRI_RELOCATING_FLAG - TRI_MARKING_FLAG), RELAXED);
+}
 
-/* Reads the options and maps the phase flags, once. */
+/* Reads the options once. */
 void tri_config_start(void);
-/* Takes the word that a module gave to tri_attach, and maps the card table. */
+/* Takes the word that a module gave to tri_attach, and maps the tables: at their fixed addresses
+ * if they are free. */
 void tri_config_adopt(uint32_t config, const struct barrier *barrier);
 /* Settles what the options left open, before the first allocation. */
 void tri_config_freeze(void);

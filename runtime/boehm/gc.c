@@ -154,8 +154,8 @@ void GC_set_dont_precollect(int on) { (void)on; }
 void GC_set_force_unmap_on_gcollect(int on) { (void)on; }
 void GC_set_markers_count(unsigned count) { (void)count; }
 void GC_start_mark_threads(void) {}
-void GC_set_all_interior_pointers(int on) { (void)on; }
-int GC_get_all_interior_pointers(void) { return 1; }
+void GC_set_all_interior_pointers(int on) { tri_config.tight = !on; }
+int GC_get_all_interior_pointers(void) { return !tri_config.tight; }
 void GC_register_displacement(size_t offset) { (void)offset; }
 void GC_set_handle_fork(int on) { (void)on; }
 void GC_set_java_finalization(int on) { (void)on; }

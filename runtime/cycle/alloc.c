@@ -154,9 +154,16 @@ static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
   return allocate_very_slowly(space, size, clear);
 }
 
+/* The largest object that a run serves. */
+static size_t capacity_of(size_t run_index) {
+  if (run_index >= 2 * TRI_INLINE_SIZES) run_index %= TRI_TIGHT_SIZES;
+  run_index %= TRI_INLINE_SIZES;
+  if (run_index < TRI_TIGHT_SIZES) return (run_index + 1) * TRI_GRANULE;
+  return (run_index - TRI_TIGHT_SIZES + 1) * TRI_GRANULE - 1;
+}
+
 void *tri_rt_refill(size_t run_index) {
-  unsigned space = (unsigned)run_index;
-  return allocate_slowly(space, tri_class_capacity(space % TRI_INLINE_SIZES), true);
+  return allocate_slowly((unsigned)run_index, capacity_of(run_index), true);
 }
 
 INLINE void *allocate_in(unsigned space, size_t size, bool clear) {
@@ -181,6 +188,10 @@ INLINE void *allocate(size_t size, bool leaf, bool clear) {
 void *tri_alloc(size_t size) { return allocate(size, false, true); }
 void *tri_alloc_leaf(size_t size) { return allocate(size, true, true); }
 void *tri_alloc_uncleared(size_t size) { return allocate(size, true, false); }
+
+void *tri_alloc_in(unsigned space, size_t size) {
+  return size > PTRDIFF_MAX ? out_of_memory(size) : allocate_in(space, size, true);
+}
 
 INLINE void *allocate_typed(struct tri_layout *given, size_t size, unsigned size_class) {
   struct layout *layout = (struct layout *)LOAD(&given->id, ACQUIRE);

@@ -11,5 +11,7 @@ extern void (*tri_warning_hook)(char *format, unsigned long argument);
 
 /* As tri_alloc_leaf, but a large object need not be zero. */
 void *tri_alloc_uncleared(size_t size);
+/* From a space that tri_space_add made for the class of `size`. */
+void *tri_alloc_in(unsigned space, size_t size);
 
 #endif

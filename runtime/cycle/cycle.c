@@ -46,11 +46,13 @@ int tri_cycle_disable(int change) {
 
 static bool run_pause(struct pause pause, bool delegate) {
   if (tri_config.options.mode == MODE_STOP) pause = (struct pause){pause.major, FOREVER, SIZE_MAX};
+  RUN_FEATURES(before_pause, !is_marking());
   tri_work_lock();
   bool finished = tri_pause(&pause);
   tri_work_resume(delegate && (tri_pacer_delegates() || tri_config.options.stress));
   if (tri_config.options.mode == MODE_STOP) tri_work_some(UNLIMITED);
   tri_work_unlock();
+  RUN_FEATURES(after_pause, finished);
   return finished;
 }
 
@@ -202,7 +204,7 @@ void tri_cycle_collect(void) {
 
 void tri_cycle_abandon(void) {
   if (is_marking()) tri_mark_abandon();
-  STORE((uint8_t *)TRI_MARKING_FLAG, 0, RELAXED);
+  STORE(tri_config.flags, 0, RELAXED);
   tri_pacer_demand_major();
 }
 

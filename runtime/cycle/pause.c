@@ -21,17 +21,19 @@ static void begin_cycle(bool as_major) {
   tri_mark_begin(major);
   tri_pacer_begin(major);
   RUN_FEATURES(begin, major);
-  STORE((uint8_t *)TRI_MARKING_FLAG, 1, RELAXED);
+  STORE(tri_config.flags, 1, RELAXED);
   if (allocates_black()) tri_lanes_visit_open(tri_lanes_blacken);
 }
 
 static void end_cycle(void) {
+  size_t reachable = marked_bytes();
   RUN_FEATURES(clear, );
   RUN_FEATURES(revive, );
   tri_mark_drain(&UNLIMITED);
+  if (marked_bytes() != reachable) tri_mark_to_fixed_point(&UNLIMITED);
   RUN_FEATURES(prune, major);
 
-  STORE((uint8_t *)TRI_MARKING_FLAG, 0, RELAXED);
+  STORE(tri_config.flags, 0, RELAXED);
   if (major) {
     tri_heap.spare = tri_heap.finished;
     tri_heap.finished = tri_heap.marks;
@@ -58,11 +60,7 @@ static bool mark(const struct pause *pause) {
   struct budget budget = {pause->words, 2 * gather(first), FOREVER};
   if (pause->time != FOREVER) budget.deadline = tri_os_now() + pause->time;
   RUN_FEATURES(gather, first, &budget);
-  if (!tri_mark_drain(&budget)) return false;
-  FOR_EACH_FEATURE (feature, trace) {
-    if (!feature->trace(&budget)) return false;
-  }
-  return true;
+  return tri_mark_to_fixed_point(&budget);
 }
 
 struct attempt {
@@ -75,8 +73,11 @@ static void stop_and_mark(void *argument) {
   struct attempt *attempt = argument;
   lock_heap();
   tri_world_stop(attempt->stack_pointer);
+  FETCH_ADD((uint64_t *)table_at(TRI_PAUSE_COUNT), 1, RELAXED);
+  RUN_FEATURES(stopped, );
   attempt->finished = mark(attempt->pause);
   if (attempt->finished) end_cycle();
+  RUN_FEATURES(resuming, );
   tri_world_resume();
   unlock_heap();
 }

@@ -29,6 +29,7 @@ static const struct barrier *const barriers[] = {
 
 static uint32_t agreed; /* zero until a module attaches or the heap is made */
 static char agreed_by[256];
+static bool frozen;
 
 static void start_once(void) {
   tri_config_start();
@@ -59,7 +60,7 @@ static const char *describe(uint32_t config, char text[DESCRIPTION]) {
   return text;
 }
 
-void tri_attach(uint32_t config, const char *module) {
+intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module) {
   char ours[DESCRIPTION], theirs[DESCRIPTION];
   unsigned card_shift = TRI_CONFIG_CARD_SHIFT(config);
   if (!module) module = "a module";
@@ -75,20 +76,29 @@ void tri_attach(uint32_t config, const char *module) {
     tri_refuse("objects were compiled with options that disagree:\n  %s: %s\n  %s: %s", agreed_by,
                describe(agreed, ours), module, describe(config, theirs));
   unlock_heap();
+  return (intptr_t)tri_config.displacement;
 }
 
-/* The verifier comes after all that it checks. */
+void tri_attach(uint32_t config, const char *module) {
+  if (!tri_rt_attach_anywhere(config, module)) return;
+  tri_refuse("cannot map the barrier tables at %#x, where %s needs them: the place is taken, or "
+             "the process holds a second copy of the runtime. Code that is compiled with -fPIC can "
+             "do without it",
+             TRI_KNOWN_TABLE, module ? module : "a module");
+}
+
 static void join_features(void) {
+  if (tri_config.options.verify) tri_feature_join(&tri_verify_feature);
   tri_feature_join(&tri_pins_feature);
   tri_feature_join(&tri_finalize_feature);
   tri_feature_join(&tri_weak_feature);
   if (tri_config.moving) tri_feature_join(&tri_hashes_feature);
   if (tri_config.moving) tri_feature_join(&tri_relocate_feature);
   if (TRI_CONFIG_BARRIER(agreed) == TRI_BARRIER_RC) tri_feature_join(&tri_count_feature);
-  if (tri_config.options.verify) tri_feature_join(&tri_verify_feature);
 }
 
 static void freeze(void) {
+  frozen = true;
   if (!agreed)
     adopt(TRI_CONFIG(TRI_BARRIER_NONE, false, false, TRI_CLEANING_PAUSE, 9),
           "an allocation made before any instrumented code was loaded");
@@ -101,7 +111,7 @@ bool tri_start_heap(void) {
   if (LIKELY(tri_local.thread && spaces_exist())) return true;
   tri_start();
   lock_heap();
-  if (!tri_features[0]) freeze();
+  if (!frozen) freeze();
   if (!spaces_exist() && tri_heap_create()) tri_spaces_create();
   unlock_heap();
   return spaces_exist();

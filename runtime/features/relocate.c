@@ -25,8 +25,7 @@ uintptr_t tri_forwarded_start(struct cell cell) {
 }
 
 static uint8_t *from_space_entry(size_t block) {
-  return (uint8_t *)(uintptr_t)TRI_FROM_SPACE_TABLE +
-         ((uint32_t)block_start(block) >> TRI_BLOCK_SHIFT);
+  return table_at(TRI_FROM_SPACE_TABLE) + ((uint32_t)block_start(block) >> TRI_BLOCK_SHIFT);
 }
 
 /* space.to_space is a block in its high half and that block's next cell in its low half. */
@@ -242,7 +241,7 @@ static void select_blocks(bool major) {
     ++*from_space_entry(index);
     PUSH(uint32_t, &from_blocks, (uint32_t)index);
   }
-  STORE((uint8_t *)TRI_RELOCATING_FLAG, from_blocks.size != 0, RELAXED);
+  STORE(table_at(TRI_RELOCATING_FLAG), from_blocks.size != 0, RELAXED);
   if (is_done()) return;
   RUN_FEATURES(follow, forward_in_pause);
 }

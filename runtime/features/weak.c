@@ -99,10 +99,10 @@ static bool wait_if_white(struct tri_weak *weak, uintptr_t address) {
   struct cell cell;
   if (!find_cell(address, &cell) || is_marked(cell)) return false;
   struct entry *entry = tri_registry_find(&waiting, cell.start);
+  if (!registry_count(&waiting)) tri_mark_watch(1);
   if (!entry) entry = tri_registry_must_add(&waiting, cell.start);
   weak->next_waiting = (struct tri_weak *)entry->value;
   entry->value = (uintptr_t)weak;
-  tri_mark_watch(wake);
   return true;
 }
 
@@ -121,16 +121,15 @@ static bool reach_fixed_point(struct budget *budget) {
 }
 
 static void stop_waiting(void) {
-  tri_mark_watch(NULL);
+  if (registry_count(&waiting)) tri_mark_watch(-1);
   tri_registry_clear(&waiting);
   woken.size = 0;
 }
 
 static bool trace(struct budget *budget) {
-  FOR_EACH_YOUNG_EPHEMERON (weak) consider(weak);
-  if (reach_fixed_point(budget)) return true;
-  stop_waiting();
-  return false;
+  if (!registry_count(&waiting))
+    FOR_EACH_YOUNG_EPHEMERON (weak) consider(weak);
+  return reach_fixed_point(budget);
 }
 
 void tri_weak_trace_again(void) { reach_fixed_point(&UNLIMITED); }
@@ -194,6 +193,8 @@ static void follow(forwarder *forward) {
 const struct feature tri_weak_feature = {.begin = begin,
                                          .gather = gather,
                                          .trace = trace,
+                                         .shaded = wake,
+                                         .resuming = stop_waiting,
                                          .clear = clear,
                                          .prune = prune,
                                          .follow = follow,

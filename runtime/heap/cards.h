@@ -5,7 +5,7 @@
 #include "heap/space.h"
 
 INLINE uint8_t *card_of(uintptr_t address) {
-  return (uint8_t *)(uintptr_t)TRI_CARD_TABLE + ((uint32_t)address >> tri_config.card_shift);
+  return table_at(TRI_CARD_TABLE) + ((uint32_t)address >> tri_config.card_shift);
 }
 
 /* Orders earlier stores before the card's, where the marker may clean the card at any time. */

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-_Thread_local struct tri_run tri_rt_runs[2 * TRI_INLINE_SIZES];
+_Thread_local struct tri_run tri_rt_runs[TRI_RUNS];
 static struct allocator *allocators;
 static struct vector orphaned; /* of struct patch: the recent ones of threads that have left */
 

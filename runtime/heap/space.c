@@ -24,27 +24,35 @@ unsigned tri_size_class(size_t size) {
   return size_class;
 }
 
-size_t tri_class_capacity(unsigned size_class) {
-  return class_sizes[size_class] - (size_class >= TRI_TIGHT_SIZES);
-}
-
 static struct space make_space(unsigned size_class, enum contents contents) {
   uint32_t size = size_class == CLASS_LARGE ? 0 : class_sizes[size_class];
-  bool tight = size_class < TRI_TIGHT_SIZES;
-  /* The verifier cannot tell a pointer past one cell from a lost pointer to the next. */
-  if (tight && tri_config.options.verify)
-    return (struct space){.cell_size = size + TRI_GRANULE, .contents = contents};
-  return (struct space){.cell_size = size, .contents = contents, .tight = tight};
+  return (struct space){
+      .cell_size = size, .contents = contents, .tight = size_class < TRI_TIGHT_SIZES};
+}
+
+static void make_untyped_spaces(struct space *spaces, bool leaf) {
+  enum contents contents = leaf ? CONTENTS_LEAF : CONTENTS_AMBIGUOUS;
+  for (unsigned size_class = 0; size_class <= CLASS_LARGE; size_class++)
+    spaces[untyped_space(size_class, leaf)] = make_space(size_class, contents);
+  for (unsigned size = TRI_GRANULE; TRI_IS_TIGHT(size); size += TRI_GRANULE) {
+    spaces[TRI_TIGHT_RUN_INDEX(size, leaf)] = spaces[TRI_RUN_INDEX(size, leaf)];
+    if (!tri_config.tight)
+      spaces[TRI_RUN_INDEX(size, leaf)] = make_space(tri_size_class(size), contents);
+  }
 }
 
 void tri_spaces_create(void) {
   struct space *spaces = tri_os_map(MAX_SPACES * sizeof *spaces);
-  for (unsigned size_class = 0; size_class <= CLASS_LARGE; size_class++) {
-    spaces[untyped_space(size_class, false)] = make_space(size_class, CONTENTS_AMBIGUOUS);
-    spaces[untyped_space(size_class, true)] = make_space(size_class, CONTENTS_LEAF);
-  }
+  make_untyped_spaces(spaces, false);
+  make_untyped_spaces(spaces, true);
   tri_space_count = untyped_space(CLASS_LARGE, true) + 1;
   STORE(&tri_spaces, spaces, RELEASE); /* pairs with spaces_exist */
+}
+
+unsigned tri_space_add(unsigned size_class, enum contents contents) {
+  if (tri_space_count == MAX_SPACES) return 0;
+  tri_spaces[tri_space_count] = make_space(size_class, contents);
+  return (unsigned)tri_space_count++;
 }
 
 static void *allocate_forever(size_t size) {
@@ -79,12 +87,12 @@ unsigned tri_typed_space(struct tri_layout *given, unsigned size_class) {
   lock_heap();
   if (!given->id) STORE(&given->id, (uintptr_t)intern(given), RELEASE);
   struct layout *layout = (struct layout *)given->id;
-  if (!layout->spaces[size_class] && tri_space_count < MAX_SPACES) {
+  if (!layout->spaces[size_class]) {
     enum contents contents = tri_config.typed ? CONTENTS_TYPED : CONTENTS_AMBIGUOUS;
     if (!layout->head_words && !layout->element_words) contents = CONTENTS_LEAF;
-    tri_spaces[tri_space_count] = make_space(size_class, contents);
-    tri_spaces[tri_space_count].layout = tri_config.typed ? layout : NULL;
-    STORE(&layout->spaces[size_class], (uint16_t)tri_space_count++, RELEASE);
+    unsigned added = tri_space_add(size_class, contents);
+    if (added && tri_config.typed) tri_spaces[added].layout = layout;
+    STORE(&layout->spaces[size_class], (uint16_t)added, RELEASE);
   }
   unsigned space = layout->spaces[size_class];
   unlock_heap();

@@ -22,6 +22,7 @@ struct space {
   uint32_t cell_size; /* zero for large objects */
   uint32_t partial;   /* swept blocks with room */
   uint64_t to_space;  /* the relocator's next cell, as a per-cell index; see relocate.c */
+  uint32_t owner;     /* for whoever added the space */
   uint8_t contents;
   bool tight; /* a pointer past the end of an object is at the start of the next cell */
 };
@@ -32,18 +33,17 @@ extern size_t tri_space_count;
 
 /* The class whose cells hold `size` bytes and one more. */
 unsigned tri_size_class(size_t size);
-/* The largest object of a class that is not CLASS_LARGE. */
-size_t tri_class_capacity(unsigned size_class);
 
 INLINE unsigned untyped_space(unsigned size_class, bool leaf) {
   if (size_class < TRI_INLINE_SIZES) return size_class + (leaf ? TRI_INLINE_SIZES : 0);
-  return 2 * size_class + leaf;
+  return TRI_RUNS + 2 * (size_class - TRI_INLINE_SIZES) + leaf;
 }
 
 INLINE bool spaces_exist(void) { return LOAD(&tri_spaces, ACQUIRE); }
 /* With the new heap locked: makes the untyped spaces. */
 void tri_spaces_create(void);
-/* Returns 0 if there can be no more spaces. */
+/* These return 0 if there can be no more spaces. The first needs the heap locked. */
+unsigned tri_space_add(unsigned size_class, enum contents contents);
 unsigned tri_typed_space(struct tri_layout *layout, unsigned size_class);
 struct block tri_space_shape(unsigned space, size_t large_size);
 

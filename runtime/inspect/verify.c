@@ -98,6 +98,7 @@ static void finish_trace(void) {
 static void trace_from_roots(struct vector *set, judge *judge) {
   start_trace(set, judge);
   tri_roots_visit(follow_roots, follow_roots);
+  RUN_FEATURES(visit_stacks, follow_roots);
   RUN_FEATURES(visit_roots, follow_roots);
   RUN_FEATURES(visit_kept, follow_roots);
   finish_trace();
@@ -210,7 +211,8 @@ static void prepare(void) { tri_mark_requests.note_stale = note_stale; }
 /* The poison reaches the free cells of owned blocks too. */
 static void own_block(size_t block) { tri_heap.blocks[block].dirty = 1; }
 
-const struct feature tri_verify_feature = {.prepare = prepare,
+const struct feature tri_verify_feature = {.is_last = true,
+                                           .prepare = prepare,
                                            .begin = begin,
                                            .gather = check_invariant,
                                            .prune = check_marks,

@@ -78,6 +78,7 @@ size_t tri_held_scan_roots(bool first_pause) {
   /* A thread that has just found the phase flag clear will overwrite a slot without shading it. */
   scan_at_once = first_pause && tri_config.barrier.shades_old;
   tri_roots_visit(scan_stack, scan_other_root);
+  RUN_FEATURES(visit_stacks, scan_stack);
   RUN_FEATURES(visit_roots, scan_other_root);
   return queued;
 }

@@ -18,7 +18,7 @@ static struct {
   struct span *list, *bottom, *top, *end;
   size_t *offsets; /* a batch's words that point into the heap */
   bool careful;
-  void (*watcher)(uintptr_t start);
+  int watchers;
   size_t bytes; /* marked, and not yet added to the heap's count */
   size_t work;
 } marker;
@@ -27,10 +27,10 @@ struct mark_requests tri_mark_requests;
 size_t tri_mark_work(void) { return LOAD(&marker.work, RELAXED); }
 static void add(size_t *counter, size_t amount) { STORE(counter, *counter + amount, RELAXED); }
 
-void tri_mark_watch(void (*watcher)(uintptr_t start)) {
-  marker.watcher = watcher;
+void tri_mark_watch(int change) {
+  marker.watchers += change;
   marker.careful =
-      watcher || tri_config.typed || tri_mark_requests.note_stale || barrier_uses_marks();
+      marker.watchers || tri_config.typed || tri_mark_requests.note_stale || barrier_uses_marks();
 }
 
 void tri_mark_begin(bool major) {
@@ -39,7 +39,7 @@ void tri_mark_begin(bool major) {
     marker.end = marker.list + CAPACITY;
     marker.offsets = tri_os_map((size_t)BATCH * PIECE + WORD);
   }
-  tri_mark_watch(NULL);
+  tri_mark_watch(0);
   if (!major) return;
   tri_heap.marks = tri_heap.spare;
   STORE(&tri_heap.marked, 0, RELAXED);
@@ -83,7 +83,7 @@ static bool shade(struct cell cell) {
   }
   marker.bytes += cell.size;
   if (tri_mark_requests.counts_cells) cell.block->live_cells++;
-  if (marker.watcher) marker.watcher(cell.start);
+  if (marker.watchers) RUN_FEATURES(shaded, cell.start);
   if (cell.block->contents != CONTENTS_LEAF) push(cell.start, cell.start + cell.size);
   return true;
 }
@@ -268,6 +268,17 @@ bool tri_mark_drain(struct budget *budget) {
   add_marked_bytes(marker.bytes);
   marker.bytes = 0;
   return done;
+}
+
+bool tri_mark_to_fixed_point(struct budget *budget) {
+  for (size_t before = SIZE_MAX; tri_mark_drain(budget);) {
+    if (before == marked_bytes()) return true;
+    before = marked_bytes();
+    FOR_EACH_FEATURE (feature, trace) {
+      if (!feature->trace(budget)) return false;
+    }
+  }
+  return false;
 }
 
 void tri_mark_requeue(uintptr_t start, uintptr_t end) {

@@ -23,6 +23,8 @@ void tri_mark_discard(void);
 void tri_mark_abandon(void);
 /* True if no gray object is left, but for those on dirty cards. */
 bool tri_mark_drain(struct budget *budget);
+/* In a pause: the same, with all that the features' tracing adds. */
+bool tri_mark_to_fixed_point(struct budget *budget);
 
 /* Shades the target of a root, and gives the cell. */
 enum root_target { NO_TARGET, WAS_WHITE, WAS_MARKED };
@@ -39,8 +41,9 @@ bool tri_mark_scan(uintptr_t start, uintptr_t end);
  * granules of one block or one object. */
 void tri_mark_requeue(uintptr_t start, uintptr_t end);
 
-/* If set, told of every cell that turns from white to gray. */
-void tri_mark_watch(void (*watcher)(uintptr_t start));
+/* Adds to the count of features that must be told of every cell that turns gray. It is zero
+ * outside pauses. */
+void tri_mark_watch(int change);
 void tri_mark_visit_gray(span_visitor *visit);
 
 /* Words scanned, ever. Any thread may ask. */

@@ -74,6 +74,19 @@ static bool is_on_own_stack(const struct thread *thread, uintptr_t address) {
           tri_os_is_mapped(address, thread->stack.end));
 }
 
+uintptr_t tri_stack_top(uintptr_t stack_pointer) {
+  if (is_on_own_stack(tri_local.thread, stack_pointer)) return tri_local.thread->stack.end;
+  if (pthread_mutex_trylock(&tri_heap.lock) != 0) {
+    stack_t alternate;
+    if (sigaltstack(NULL, &alternate) == 0 && alternate.ss_flags & SS_ONSTACK) return stack_pointer;
+    lock_heap();
+  }
+  const struct fiber *fiber = fiber_at(stack_pointer);
+  uintptr_t top = fiber ? fiber->end : stack_pointer;
+  unlock_heap();
+  return top;
+}
+
 static _Noreturn void unknown_stack(const struct thread *thread, uintptr_t address) {
   tri_abort("thread %d runs on an unknown stack, at %#lx: declare it with tri_fiber_add",
             thread->id, address);
