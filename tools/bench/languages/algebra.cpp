@@ -50,7 +50,7 @@ static const Formula *random_formula(int depth, uint64_t *seed) {
 
 int main(int argc, char **argv) {
   GC_INIT();
-  long formulas = size_argument(argc, argv, 10000);
+  long formulas = size_argument(argc, argv, 4000);
   Vector<const Formula *> kept(KEPT, new Variable);
   uint64_t seed = 1, sum = 0;
   for (long i = 0; i < formulas; i++) {

@@ -34,7 +34,7 @@ static long sum_of_distances(Vertex *start) {
 
 int main(int argc, char **argv) {
   GC_INIT();
-  long graphs = size_argument(argc, argv, 200), sum = 0;
+  long graphs = size_argument(argc, argv, 80), sum = 0;
   Vector<Vertex *> kept(KEPT);
   uint64_t seed = 1;
   for (long i = 0; i < graphs + KEPT; i++) {

@@ -24,7 +24,7 @@ static uint64_t digest(const Index &index) {
 
 int main(int argc, char **argv) {
   GC_INIT();
-  long documents = size_argument(argc, argv, 3000);
+  long documents = size_argument(argc, argv, 1500);
   Vector<Index *> kept(KEPT);
   uint64_t seed = 1, sum = 0;
   for (long i = 0; i < documents; i++) {

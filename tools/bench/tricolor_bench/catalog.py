@@ -70,9 +70,9 @@ PROGRAMS = {program.name: program for program in [
 TYPED = [program for program in PROGRAMS.values() if program.can_be_typed]
 LANGUAGES = {name: Program(name, size, tiny_size, path=f"languages/{name}")
              for name, size, tiny_size in [
-                 ("algebra.cpp", 10_000, 300), ("graph.cpp", 200, 3), ("index.cpp", 3000, 120),
-                 ("records.nim", 2000, 20), ("trees.nim", 17, 10), ("words.nim", 3000, 50),
-                 ("records.cr", 2000, 20), ("trees.cr", 17, 10)]}
+                 ("algebra.cpp", 4000, 300), ("graph.cpp", 80, 3), ("index.cpp", 1500, 120),
+                 ("records.nim", 700, 20), ("trees.nim", 17, 10), ("words.nim", 1500, 50),
+                 ("records.cr", 1000, 20), ("trees.cr", 17, 10)]}
 # These have their usual size, and also run at ten times that.
 CLIFFS = {program.name: replace(program, path=f"cliffs/{program.name}.c") for program in [
     Program("files", 5000, 50),

@@ -181,9 +181,9 @@ class Runner:
                                   capture_output=True, text=True, errors="replace")
             if done.returncode:
                 said = [line for line in done.stderr.splitlines() if not line.startswith("pause ")]
+                last = said[-1].rpartition("/")[2] if said else f"status {done.returncode}"
                 raise RunFailed(f"{job} failed with status {done.returncode}: "
-                                f"{binary} {command[-1]}\n{done.stdout}{done.stderr}",
-                                said[-1].rpartition("/")[2] if said else f"status {done.returncode}")
+                                f"{binary} {command[-1]}\n{done.stdout}{done.stderr}", last)
             numbers = json.loads(Path(folder, "measured.json").read_text())
             if job.peer.family is Family.TRICOLOR:
                 numbers.update(read_stats(Path(folder, "stats.json")))

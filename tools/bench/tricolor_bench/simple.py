@@ -10,6 +10,7 @@ from pathlib import Path
 from .builder import DUKTAPE, OUTPUT, Builder, sources_of
 from .catalog import MALLOC, TRICOLOR, Program
 
+CLANG = MALLOC  # a peer that is compiled without the pass
 WORD_BITS = 64
 FLOAT_BITS = {"half": 16, "bfloat": 16, "float": 32}
 NAME = r"%[-\w.$]+"
@@ -51,15 +52,16 @@ def opt_out(module: str) -> str:
 
 
 def instrument(builder: Builder, source: Path) -> Path:
-    plain = builder.compile(source, MALLOC, f"-I{DUKTAPE}", "-S", "-emit-llvm", "-DTRICOLOR_NO_PASS",
-                            "-isystem", str(builder.driver.parent.parent / "include" / "tricolor"))
+    headers = builder.driver.parent.parent / "include" / "tricolor"
+    plain = builder.compile(source, CLANG, "-S", "-emit-llvm", "-DTRICOLOR_NO_PASS",
+                            f"-I{headers}", f"-I{DUKTAPE}")
     marked = plain.with_suffix(".ll")
     builder.refresh(marked, [plain, Path(__file__)],
                     lambda: marked.write_text(opt_out(plain.read_text())))
     command = [*builder.opt, "-passes=tricolor<refs=plain;elide=off;count=on>", str(marked)]
     bitcode = builder.make(f"{source.stem}.bc", [*command, "-o", OUTPUT],
                            [marked, *builder.pass_files])
-    return builder.compile(bitcode, MALLOC, "-O0")
+    return builder.compile(bitcode, CLANG, "-O0")
 
 
 def build(builder: Builder, program: Program) -> Path:

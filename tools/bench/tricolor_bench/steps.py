@@ -38,7 +38,7 @@ def read_requests(text: str) -> tuple[dict[str, float], list[tuple[float, float]
                 for line in text.splitlines() if line.startswith("request ")]
     if not requests:
         return {}, []
-    totals = sorted(map(sum, requests))
+    totals = sorted(map(math.fsum, requests))
     shares = least_shares([time for request in requests for time in request], WINDOWS_MS)
     return {"request_median_ms": statistics.median(totals),
             "request_mean_ms": statistics.fmean(totals),

@@ -31,7 +31,7 @@ def caller(module: str, offset: int) -> tuple[str, Position]:
     command = ([symbolizer, "--output-style=GNU", "--no-inlines", f"--obj={module}"] if symbolizer
                else ["addr2line", "--functions", "--demangle", f"--exe={module}"])
     answer = _ask([*command, hex(offset - 1)]) if offset and os.path.isfile(module) else []
-    function, place, *_ = *answer, "", ""
+    function, place = (answer + ["", ""])[:2]
     match = _PLACE.fullmatch(place)
     return (function.replace("??", ""),
             Position(match[1], int(match[2]), 0) if match else Position("", 0, 0))
