@@ -126,8 +126,14 @@ static void add_for_linker(struct words *command, const char *word) {
 static void add_stand_ins(struct words *command, const struct request *request) {
   const char *folder = cross_folder(request) ? cross_folder(request) : installed("lib/tricolor");
   words_add(command, format("-L%s/libgc", folder));
-  /* Boehm's is a shared library, which replaces operator new wherever it stands on the line. */
-  if (request->replaces_new) add_for_linker(command, "--undefined=_Znwm");
+  if (!request->replaces_new) return;
+  /* A process must have one operator new, as it must one collector, wherever -lgccpp stands. */
+  if (uses_shared_runtime(request)) {
+    add_for_linker(command, format("%s/libgc/libtricolor-new.so", folder));
+    add_for_linker(command, format("-rpath=%s/libgc", folder));
+  } else {
+    add_for_linker(command, "--undefined=_Znwm");
+  }
 }
 
 static void add_runtime(struct words *command, const struct request *request) {

@@ -61,4 +61,5 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${debian}/triggers" "${generated}/shlibs
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_PRE_BUILD_SCRIPTS "${debian}/Stage.cmake")
 set(CPACK_STRIP_FILES ON)
+set(CPACK_TRICOLOR_STRIP "${LLVM_TOOLS_BINARY_DIR}/llvm-strip")
 include(CPack)

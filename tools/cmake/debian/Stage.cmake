@@ -9,6 +9,13 @@ set(folder_mode OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WO
 # Debian's libLLVM is on the default path.
 file(RPATH_REMOVE FILE "${usr}/lib/libtricolor-pass.so.1")
 
+# CPack strips only what this build compiled itself.
+file(GLOB_RECURSE cross_libraries "${usr}/lib/tricolor/*-linux-gnu/*.so*")
+if(cross_libraries)
+  execute_process(COMMAND "${CPACK_TRICOLOR_STRIP}" --strip-unneeded ${cross_libraries}
+                  COMMAND_ERROR_IS_FATAL ANY)
+endif()
+
 file(RENAME "${usr}/lib/pkgconfig" "${usr}/share/pkgconfig")
 file(COPY "${CMAKE_CURRENT_LIST_DIR}/lintian-overrides" DESTINATION "${usr}/share/lintian/overrides"
      NO_SOURCE_PERMISSIONS)

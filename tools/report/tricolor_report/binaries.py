@@ -27,7 +27,7 @@ def _ask(command: list[str]) -> list[str]:
 @cache
 def caller(module: str, offset: int) -> tuple[str, Position]:
     """The function and source line of the call that returns to `offset`, as far as known."""
-    symbolizer = next(filter(None, map(shutil.which, _SYMBOLIZERS)), None)
+    symbolizer = next((name for name in _SYMBOLIZERS if shutil.which(name)), "")
     command = ([symbolizer, "--output-style=GNU", "--no-inlines", f"--obj={module}"] if symbolizer
                else ["addr2line", "--functions", "--demangle", f"--exe={module}"])
     answer = _ask([*command, hex(offset - 1)]) if offset and os.path.isfile(module) else []
