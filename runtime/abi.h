@@ -180,6 +180,34 @@ enum tri_claim {
   X(__ppoll_chk) X(sem_clockwait) X(semop) X(semtimedop) X(msgsnd) X(msgrcv) \
   X(pthread_mutex_lock) X(pthread_cond_clockwait) X(pthread_tryjoin_np) X(pthread_timedjoin_np) \
   X(pthread_clockjoin_np)
+/* These write to the neighbours of the nodes that they are given. All but two are libstdc++'s. */
+#define TRI_WRAPPED_CONTAINERS(X) \
+  X(insque) X(remque) X(_ZNSt8__detail15_List_node_base7_M_hookEPS0_) \
+  X(_ZNSt8__detail15_List_node_base9_M_unhookEv) X(_ZNSt8__detail15_List_node_base10_M_reverseEv) \
+  X(_ZNSt8__detail15_List_node_base11_M_transferEPS0_S1_) \
+  X(_ZNSt8__detail15_List_node_base4swapERS0_S1_) \
+  X(_ZSt29_Rb_tree_insert_and_rebalancebPSt18_Rb_tree_node_baseS0_RS_) \
+  X(_ZSt28_Rb_tree_rebalance_for_erasePSt18_Rb_tree_node_baseRS_)
+// clang-format on
+
+/* ---- Code that the pass never saw. An object that it is given is exposed: from then until the
+ * object dies, each pause that could end a cycle scans it.
+ *
+ * A function with barriers that other modules can reach has this prefix just before its entry. */
+
+#define TRI_PREFIX_MARK UINT64_C(0x2172c01c69b774d5)
+struct tri_prefix {
+  int32_t entry; /* from the function to where instrumented code enters it */
+  uint32_t reserved;
+  uint64_t mark;
+};
+
+/* Allocators of scanned memory. Instrumented code calls tri_inner_NAME, so NAME is left to other
+ * code, and exposes its result. */
+// clang-format off
+#define TRI_INNER_ALLOCATORS(X) \
+  X(tri_alloc) X(GC_malloc) X(GC_malloc_ignore_off_page) X(GC_malloc_uncollectable) X(GC_memalign) \
+  X(GC_malloc_many) X(GC_realloc)
 // clang-format on
 
 /* ---- Precise roots. A frame that is inside a call links a record from tri_rt_frames, and unlinks
@@ -230,6 +258,17 @@ void tri_rt_count(const void *slot, uintptr_t old, uintptr_t value);
  * anything but a reference in a layout comes back unchanged, so a disguised load may call it. */
 uintptr_t tri_rt_heal(void *slot, uintptr_t value);
 void tri_rt_heal_range(void *start, size_t size);
+
+/* Returns where to call `function`. If it has no barriers or is null, that is the function itself,
+ * and what the `count` words point at is exposed. `name`, which may be null, and the return address
+ * `site` are for the report. If later calls need not come here, the result is stored in `*link`
+ * too, unless `link` is null. */
+void *tri_rt_enter(void *function, void **link, const char *name, const void *site,
+                   const uintptr_t *words, size_t count);
+/* Declares that a loaded library, whose file name starts with `name`, writes no references. */
+void tri_rt_trust_library(const char *name);
+/* Empties TRI_KNOWN_TABLE. A module that can be unloaded calls it from its last destructor. */
+void tri_rt_forget_functions(void);
 
 /* count=on: called from the module's constructor and destructor. */
 void tri_rt_add_sites(struct tri_site *sites, size_t count);

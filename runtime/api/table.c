@@ -1,5 +1,6 @@
 /* The weak-keyed table: open addressing over ephemerons. A cleared one is a tombstone. */
 #include "barriers/copy.h"
+#include "cycle/alloc.h"
 #include "features/weak.h"
 #include "threads/thread.h"
 
@@ -15,7 +16,7 @@ struct tri_table {
   size_t capacity, filled; /* a power of two; tombstones included */
 };
 
-tri_table *tri_table_new(void) { return tri_alloc(sizeof(tri_table)); }
+tri_table *tri_table_new(void) { return tri_inner_tri_alloc(sizeof(tri_table)); }
 
 /* With its top bit set, a hash never looks like a reference. */
 static size_t hash_of(void *key) { return tri_hash(key) | (size_t)1 << 63; }
@@ -42,7 +43,7 @@ size_t tri_table_count(tri_table *table) {
 static bool rebuild(tri_table *table) {
   size_t capacity = 8, live = tri_table_count(table);
   while (capacity < 3 * live) capacity *= 2;
-  struct slot *slots = tri_alloc(capacity * sizeof *slots);
+  struct slot *slots = tri_inner_tri_alloc(capacity * sizeof *slots);
   if (!slots) return false;
   table->filled = 0;
   for (struct slot *old = table->slots; old && old < table->slots + table->capacity; old++) {

@@ -32,6 +32,14 @@
 #define FENCE(order) __atomic_thread_fence(__ATOMIC_##order)
 #define COMPILER_FENCE() __atomic_signal_fence(__ATOMIC_SEQ_CST)
 
+INLINE void store_store_fence(void) {
+#ifdef __aarch64__
+  __asm__ volatile("dmb ishst" : : : "memory");
+#else
+  COMPILER_FENCE();
+#endif
+}
+
 /* Keeps a value where a pause will see it, up to this point. */
 #define HOLD(value) __asm__ volatile("" : : "r"(value) : "memory")
 

@@ -42,6 +42,16 @@ static size_t parse_count(const char *name, const char *value) {
   return count;
 }
 
+static size_t parse_within(const char *name, const char *value, const char *unit, size_t most,
+                           const char *valid) {
+  size_t number;
+  char *rest;
+  if (!parse_number(value, &number, &rest) || (*rest && strcmp(rest, unit) != 0) || !number ||
+      number > most)
+    reject(name, value, valid);
+  return number;
+}
+
 static size_t parse_size(const char *name, const char *value) {
   static const char units[] = "kmgt";
   size_t size;
@@ -77,13 +87,17 @@ static void set_option(struct options *options, const char *name, const char *va
     options->move_all = parse_choice(name, value, "sparse|all");
   else if (IS("max-heap"))
     options->max_heap = parse_size(name, value);
+  else if (IS("growth"))
+    options->growth = parse_within(name, value, "%", 10000, "a percentage from 1 to 10000");
+  else if (IS("markers"))
+    options->markers = parse_within(name, value, "", 1024, "a number of threads from 1 to 1024");
   else if (IS("stats"))
     options->stats = parse_path(name, value);
   else if (IS("trace"))
     options->trace = parse_path(name, value);
   else
     tri_refuse("TRICOLOR_OPTIONS: unknown option '%s'; the options are verify, stress, mode, "
-               "order, move, max-heap, stats and trace",
+               "order, move, max-heap, growth, markers, stats and trace",
                name);
 #undef IS
 }

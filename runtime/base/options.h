@@ -9,6 +9,7 @@ enum mode { MODE_DEFAULT, MODE_CONCURRENT, MODE_INCREMENTAL, MODE_STOP };
 struct options {
   unsigned verify, mode, breadth_first, move_all;
   size_t stress, max_heap;
+  size_t growth, markers; /* zero for the default; they may change at any time */
   const char *stats, *trace;
 };
 

@@ -8,7 +8,7 @@
 #define COUNTERS(X) \
   X(cycles_minor) X(cycles_major) X(cycles_forced) X(pauses) X(cards_scanned) X(cards_useless) \
   X(bytes_allocated) X(bytes_live) X(bytes_floating) X(bytes_moved) X(bytes_freed_by_count) \
-  X(pause_max_us) X(pause_total_us)
+  X(bytes_exposed) X(pause_max_us) X(pause_total_us)
 // clang-format on
 
 struct stats {

@@ -3,6 +3,7 @@
 #include "cycle/cycle.h"
 #include "cycle/pacer.h"
 #include "cycle/start.h"
+#include "features/exposed.h"
 #include "heap/sweep.h"
 #include "mark/feature.h"
 #include "threads/thread.h"
@@ -185,7 +186,7 @@ INLINE void *allocate(size_t size, bool leaf, bool clear) {
   return allocate_in(untyped_space(tri_size_class(size), leaf), size, clear);
 }
 
-void *tri_alloc(size_t size) { return allocate(size, false, true); }
+EXPOSING_ALLOCATOR(tri_alloc, (size_t size), (size)) { return allocate(size, false, true); }
 void *tri_alloc_leaf(size_t size) { return allocate(size, true, true); }
 void *tri_alloc_uncleared(size_t size) { return allocate(size, true, false); }
 

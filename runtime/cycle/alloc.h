@@ -9,6 +9,8 @@ extern void *(*tri_out_of_memory)(size_t size);
 /* Told of it first, in Boehm's manner; may be null. */
 extern void (*tri_warning_hook)(char *format, unsigned long argument);
 
+/* As tri_alloc, for a caller that has barriers. */
+EXPORT void *tri_inner_tri_alloc(size_t size);
 /* As tri_alloc_leaf, but a large object need not be zero. */
 void *tri_alloc_uncleared(size_t size);
 /* From a space that tri_space_add made for the class of `size`. */

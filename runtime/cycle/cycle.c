@@ -147,6 +147,16 @@ void tri_cycle_poll(size_t size) {
   if (what) tri_stats_pause(what, start);
 }
 
+void tri_cycle_charge(size_t bytes) {
+  static _Thread_local size_t unreported;
+  if (!tri_local.thread || !spaces_exist() || (unreported += bytes) < BLOCK_SIZE) return;
+  lock_heap();
+  tri_pacer_charge(unreported);
+  unlock_heap();
+  unreported = 0;
+  tri_cycle_poll(0);
+}
+
 bool tri_cycle_step(void) {
   current_thread();
   if (!heap_extent() || !try_lock_cycle()) return is_marking();

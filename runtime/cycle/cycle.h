@@ -9,6 +9,8 @@
 
 /* Does what collection is due before a block, or a large object of `size`, is allocated. */
 void tri_cycle_poll(size_t size);
+/* Brings the next cycle as much nearer as allocating `bytes` would, and may run it. */
+void tri_cycle_charge(size_t bytes);
 void tri_cycle_stress(void);
 /* Runs a whole major cycle and all its clearing up, unless collection is disabled. */
 void tri_cycle_collect(void);

@@ -51,9 +51,13 @@ static struct {
 #define GET(field) LOAD(&pacer.field, RELAXED)
 #define SET(field, value) STORE(&pacer.field, value, RELAXED)
 
-void tri_pacer_allocated(size_t size) {
+void tri_pacer_charge(size_t size) {
   if (pacer.allocated <= GET(assist_at)) SET(work_at_assist, tri_mark_work());
   SET(allocated, pacer.allocated + size);
+}
+
+void tri_pacer_allocated(size_t size) {
+  tri_pacer_charge(size);
   add_stat(&tri_stats.bytes_allocated, size);
 }
 
@@ -174,6 +178,7 @@ static void plan(void) {
   pacer.major_next =
       !tri_config.barrier.cards || pacer.old >= pacer.goal || !minor_pays(young, room);
   if (pacer.major_next) young = room;
+  FOR_EACH_FEATURE (feature, wants_major) pacer.major_next |= feature->wants_major();
   struct estimate next = pacer.major_next ? pacer.major : pacer.minor;
   size_t lead = MIN(next.allocated + next.allocated / 4, (size_t)((double)young * MAX_LEAD));
   SET(due_at, pacer.allocated + young - (young == room ? lead : 0));

@@ -16,6 +16,7 @@ struct pause {
 
 /* These need the heap locked. */
 void tri_pacer_allocated(size_t size);
+void tri_pacer_charge(size_t size); /* the same, for what is not memory of ours */
 void tri_pacer_begin(bool major);
 void tri_pacer_end(bool major);
 /* Bytes allocated since the last cycle ended. */

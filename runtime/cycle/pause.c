@@ -31,6 +31,7 @@ static void end_cycle(void) {
   RUN_FEATURES(revive, );
   tri_mark_drain(&UNLIMITED);
   if (marked_bytes() != reachable) tri_mark_to_fixed_point(&UNLIMITED);
+  RUN_FEATURES(settle, );
   RUN_FEATURES(prune, major);
 
   STORE(tri_config.flags, 0, RELAXED);

@@ -8,6 +8,7 @@
 #include "barriers/yuasa.h"
 #include "cycle/fork.h"
 #include "features/count.h"
+#include "features/exposed.h"
 #include "features/finalize.h"
 #include "features/hashes.h"
 #include "features/pins.h"
@@ -95,6 +96,7 @@ static void join_features(void) {
   if (tri_config.moving) tri_feature_join(&tri_hashes_feature);
   if (tri_config.moving) tri_feature_join(&tri_relocate_feature);
   if (TRI_CONFIG_BARRIER(agreed) == TRI_BARRIER_RC) tri_feature_join(&tri_count_feature);
+  tri_feature_join(&tri_exposed_feature); /* the counts must see that a dead object was exposed */
 }
 
 static void freeze(void) {

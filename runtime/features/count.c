@@ -1,6 +1,7 @@
 #include "features/count.h"
 
 #include "base/stats.h"
+#include "features/exposed.h"
 #include "heap/cards.h"
 #include "heap/sweep.h"
 #include "mark/held.h"
@@ -34,7 +35,9 @@ static void adjust_target(uintptr_t word, int change) {
 void tri_rt_count(const void *slot, uintptr_t old, uintptr_t value) {
   if (old == value) return;
   postpone_pauses();
-  if (is_reference_slot((uintptr_t)slot)) {
+  struct cell cell;
+  if (is_reference_slot((uintptr_t)slot) && find_cell((uintptr_t)slot, &cell) &&
+      !is_exposed(cell)) {
     adjust_target(value, 1);
     adjust_target(old, -1);
   }
@@ -44,7 +47,8 @@ void tri_rt_count(const void *slot, uintptr_t old, uintptr_t value) {
 /* With pauses postponed: adds `change` to the targets of the references within the span. */
 static void count_span(uintptr_t start, uintptr_t end, int change) {
   struct cell cell;
-  if (!find_cell(start, &cell) || cell.block->contents != CONTENTS_TYPED) return;
+  if (!find_cell(start, &cell) || cell.block->contents != CONTENTS_TYPED || is_exposed(cell))
+    return;
   for (uintptr_t slot = align_down(start, WORD); slot < end; slot += WORD)
     if (word_kind(cell, slot) == TRI_WORD_REFERENCE) adjust_target(load_word(slot), change);
 }
@@ -60,8 +64,8 @@ const struct barrier tri_barrier_rc = {"rc", .cards = true, .invariant = INVARIA
                                        .before_write = before_write, .after_write = after_write};
 
 static void prepare(void) {
-  tri_heap_add_table(&tri_heap.pins, 1);
-  tri_heap_add_table(&counts, 32);
+  tri_heap_add_table(&tri_heap.pins, MAX_CELLS);
+  tri_heap_add_table(&counts, 32 * MAX_CELLS);
   tri_mark_requests.pins = tri_mark_requests.pins_uncounted = true;
 }
 
@@ -90,7 +94,7 @@ static void strip(struct cell cell, bool recursively) {
     uintptr_t word = load_word(slot);
     if (!word || word_kind(cell, slot) != TRI_WORD_REFERENCE || !find_cell(word, &target)) continue;
     *(uintptr_t *)slot = 0;
-    if (!has_layout(target.block) || !is_marked(target)) continue;
+    if (is_exposed(cell) || !has_layout(target.block) || !is_marked(target)) continue;
     adjust(target, -1);
     if (recursively) doom_if_unreferenced(target);
   }

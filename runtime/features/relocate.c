@@ -248,8 +248,8 @@ static void select_blocks(bool major) {
 
 static void prepare(void) {
   tri_heap_limit_span(4 * GIB * TRI_GRANULE); /* what a forwarding address can name */
-  tri_heap_add_table(&tri_heap.pins, 1);
-  tri_heap_add_table(&forwarding_table, 32);
+  tri_heap_add_table(&tri_heap.pins, MAX_CELLS);
+  tri_heap_add_table(&forwarding_table, 32 * MAX_CELLS);
   tri_mark_requests.locate = locate;
   tri_sweep_hook = reset;
   tri_read_barrier = tri_rt_heal_range;

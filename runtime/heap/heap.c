@@ -15,7 +15,7 @@ struct heap tri_heap = {.lock = PTHREAD_MUTEX_INITIALIZER, .idle_allowed = 17 * 
 static struct area {
   uintptr_t start;
   size_t bits_per_block, mapped;
-} areas[16];
+} areas[20];
 static size_t area_count, mapped_blocks;
 
 static uint64_t *free_blocks; /* one bit a block */
@@ -24,12 +24,12 @@ static size_t idle_end;       /* no block from here on is idle */
 
 static struct extra_table {
   void **address;
-  size_t bits_per_cell;
-} extra_tables[8];
+  size_t bits_per_block;
+} extra_tables[12];
 static size_t extra_count, largest_span = SIZE_MAX;
 
-void tri_heap_add_table(void *table, size_t bits_per_cell) {
-  extra_tables[extra_count++] = (struct extra_table){(void **)table, bits_per_cell};
+void tri_heap_add_table(void *table, size_t bits_per_block) {
+  extra_tables[extra_count++] = (struct extra_table){(void **)table, bits_per_block};
 }
 
 void tri_heap_limit_span(size_t span) { largest_span = span; }
@@ -86,7 +86,7 @@ static bool lay_out(uintptr_t origin, size_t span) {
   tri_heap.pending = add_area(&origin, BLOCK_SIZE >> tri_config.card_shift);
   free_blocks = add_area(&origin, 1);
   for (struct extra_table *table = extra_tables; table < extra_tables + extra_count; table++)
-    *table->address = add_area(&origin, MAX_CELLS * table->bits_per_cell);
+    *table->address = add_area(&origin, table->bits_per_block);
   /* A small integer written over half of a pointer should not look like another pointer. */
   origin = align_up(origin, 4 * GIB) + GIB;
   tri_heap.base = (uintptr_t)add_area(&origin, 8 * BLOCK_SIZE);
@@ -150,6 +150,9 @@ size_t tri_heap_take(size_t count, struct block shape, bool may_grow) {
   for (shape.cell_size = 1; shape.cell_size < count; shape.cell_size++)
     occupy(first + shape.cell_size, shape);
   if (end > block_count()) STORE(&tri_heap.extent, end * BLOCK_SIZE, RELEASE);
+  /* Before any store of the new object's address, however relaxed: a marker that follows it must
+   * not find the block free. */
+  store_store_fence();
   tri_heap.used += size;
   tri_heap.peak = MAX(tri_heap.peak, tri_heap.used);
   tri_heap_release(tri_heap.limit - tri_heap.used, SIZE_MAX);

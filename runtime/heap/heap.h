@@ -162,7 +162,7 @@ INLINE void add_marked_bytes(size_t bytes) { FETCH_ADD(&tri_heap.marked, bytes, 
 
 /* Before the heap exists: asks for a side table, whose address will be stored in `*table`, and
  * limits the heap's size. */
-void tri_heap_add_table(void *table, size_t bits_per_cell);
+void tri_heap_add_table(void *table, size_t bits_per_block);
 void tri_heap_limit_span(size_t span);
 
 /* Places the heap in the address space, unless that is done. */

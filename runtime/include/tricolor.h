@@ -43,11 +43,16 @@ tri_ref(void) tri_new_from_witness(const void *witness, size_t n) __attribute__(
 /* Leaves a function's stores without barriers. It must report them with tri_written. */
 #define TRI_NO_BARRIERS __attribute__((annotate("tricolor.no_barriers"), noinline))
 
+/* Declares that a function which the pass will never see writes no reference into the heap. */
+#define TRI_HARMLESS __attribute__((annotate("tricolor.harmless")))
+
 /* Runs a whole major cycle, then the finalizers that it made ready. */
 void tri_collect(void);
 
 /* Reports references written by code that the pass never saw. Keep them reachable until then. */
 void tri_written(const void *start, size_t size);
+/* Lets any code write references into the object, with no report, for as long as it lives. */
+void tri_expose(tri_ref(const void) object);
 
 /* ---- Fat pointers (typed code): the target is `base` plus `index` times `scale` bytes. */
 

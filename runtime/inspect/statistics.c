@@ -3,7 +3,10 @@
 #include "base/os.h"
 #include "base/stats.h"
 #include "base/trace.h"
+#include "features/exposures.h"
 #include "heap/heap.h"
+#include "inspect/json.h"
+#include "inspect/places.h"
 #include "inspect/sites.h"
 
 #include <errno.h>
@@ -52,6 +55,24 @@ void tri_statistics_after_fork(void) {
   tri_trace_stop(false);
 }
 
+static void write_exposures(FILE *out) {
+  const struct exposure *all = tri_exposures();
+  const char *separator = "";
+  (void)fputs(",\n  \"exposures\": [", out);
+  for (const struct exposure *entry = all; all && entry < all + MOST_EXPOSURES; entry++) {
+    if (!entry->objects) continue;
+    struct place place = tri_place_of(entry->site);
+    (void)fprintf(out, "%s\n    {\"callee\": ", separator);
+    tri_json_write_string(out, entry->callee);
+    (void)fputs(", \"module\": ", out);
+    tri_json_write_string(out, place.module);
+    (void)fprintf(out, ", \"offset\": %lu, \"objects\": %" PRIu64 ", \"bytes\": %" PRIu64 "}",
+                  place.offset, entry->objects, entry->bytes);
+    separator = ",";
+  }
+  (void)fputc(']', out);
+}
+
 __attribute__((destructor(101))) static void write_files(void) {
 #define KEY(name, ...) #name,
 #define COUNTER_KEY(name) #name,
@@ -61,6 +82,9 @@ __attribute__((destructor(101))) static void write_files(void) {
   if (!out) return;
   for (size_t i = 0; i < LENGTH(keys); i++)
     (void)fprintf(out, "%c\n  \"%s\": %" PRIu64, i ? ',' : '{', keys[i], tri_stat(keys[i]));
+  (void)fputs(",\n  \"program\": ", out);
+  tri_json_write_string(out, tri_program_path());
+  write_exposures(out);
   (void)fputs(",\n  \"sites\": ", out);
   tri_sites_write(out);
   (void)fputs("\n}\n", out);

@@ -1,6 +1,7 @@
 /* libc functions that write pointers into the caller's memory. */
 #include "barriers/barrier.h"
 #include "barriers/copy.h"
+#include "cycle/alloc.h"
 #include "cycle/cycle.h"
 #include "threads/thread.h"
 
@@ -32,7 +33,7 @@ static size_t list_fat_targets(uintptr_t start, uintptr_t end, uintptr_t *target
 static char *new_keeper(uintptr_t start, uintptr_t end) {
   size_t size = align_up(end - start + WORD, WORD);
   tri_local.no_finalizers++;
-  char *keeper = tri_alloc(size + list_fat_targets(start, end, NULL) * WORD);
+  char *keeper = tri_inner_tri_alloc(size + list_fat_targets(start, end, NULL) * WORD);
   tri_local.no_finalizers--;
   if (!keeper) return NULL;
   tri_copy(keeper + start % WORD, (void *)start, end - start);

@@ -35,6 +35,7 @@ struct feature {
   void (*shaded)(uintptr_t start);    /* a cell has turned gray, while tri_mark_watch is in force */
   void (*clear)(void);                /* what is white now is unreachable */
   void (*revive)(void);               /* marks what must live on all the same */
+  void (*settle)(void);               /* nothing more will be marked: the last chance to pin */
   void (*prune)(bool major);          /* what is white now is dead */
   void (*end)(bool major);            /* sweeping has begun */
   void (*follow)(forwarder *forward); /* objects are about to move */
@@ -43,6 +44,7 @@ struct feature {
   /* ---- For the verifier: words that `gather` keeps alive, and those that `clear` has left. */
   void (*visit_kept)(span_visitor *visit);
   void (*visit_weak)(span_visitor *visit);
+  void (*visit_gray)(span_visitor *visit); /* marked memory that `trace` will scan */
 
   /* ---- Outside pauses */
   bool (*work)(

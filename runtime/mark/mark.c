@@ -300,4 +300,5 @@ void tri_mark_visit_gray(span_visitor *visit) {
   for (struct span *item = marker.bottom; item < marker.top; item++) visit(item->start, item->end);
   tri_cards_visit_pending(visit);
   tri_deferred_visit_pending(visit);
+  RUN_FEATURES(visit_gray, visit);
 }

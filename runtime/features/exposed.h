@@ -1,0 +1,35 @@
+/* Exposed objects: those into which code without barriers may write at any time.
+ *
+ * A library can write only to an object whose address it has been given, and it may keep that
+ * address. So an object stays exposed until it dies, and a pause ends a cycle only after it has
+ * scanned every exposed object that is marked. They are not roots, and what they point at is not
+ * exposed. */
+#ifndef TRICOLOR_FEATURES_EXPOSED_H
+#define TRICOLOR_FEATURES_EXPOSED_H
+
+#include "heap/heap.h"
+#include "mark/feature.h"
+
+/* Exposes what `word` points at, if anything. `name` and `site` are for the report. It is safe in a
+ * signal handler. */
+void tri_expose_at(uintptr_t word, const char *name, const void *site);
+
+extern uint64_t *tri_exposed; /* one bit a cell */
+INLINE bool is_exposed(struct cell cell) { return test_bit(tri_exposed, cell.bit); }
+
+/* Opens the definition of tri_inner_NAME, which instrumented code and the runtime call, and defines
+ * NAME for all other code. See TRI_INNER_ALLOCATORS. */
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define EXPOSING_ALLOCATOR(name, parameters, arguments)                                            \
+  EXPORT void *tri_inner_##name parameters;                                                        \
+  void *name parameters {                                                                          \
+    void *made = tri_inner_##name arguments;                                                       \
+    tri_expose_at((uintptr_t)made, #name, __builtin_return_address(0));                            \
+    return made;                                                                                   \
+  }                                                                                                \
+  void *tri_inner_##name parameters
+// NOLINTEND(bugprone-macro-parentheses)
+
+extern const struct feature tri_exposed_feature;
+
+#endif
