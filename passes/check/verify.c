@@ -108,6 +108,14 @@ static LLVMValueRef argument_of(LLVMValueRef event, const char *name, const char
   return NULL;
 }
 
+static LLVMValueRef without_displacement(LLVMValueRef sum) {
+  for (unsigned i = 0; i < 2 && LLVMGetInstructionOpcode(sum) == LLVMAdd; i++) {
+    LLVMValueRef load = LLVMIsALoadInst(LLVMGetOperand(sum, i));
+    if (load && !strcmp(ir_name(LLVMGetOperand(load, 0)), DISPLACEMENT)) return LLVMGetOperand(sum, 1 - i);
+  }
+  return sum;
+}
+
 static bool is_card_mark(const struct subject *subject, LLVMValueRef event) {
   const char *function = subject->pass->options.contract.dirty_function;
   LLVMValueRef start =
@@ -118,11 +126,11 @@ static bool is_card_mark(const struct subject *subject, LLVMValueRef event) {
   LLVMValueRef card = LLVMGetOperand(event, 1);
   if (subject->pass->options.foreign)
     return LLVMGetNumOperands(card) == 2 && is_same_object(subject, LLVMGetOperand(card, 1));
-  LLVMValueRef sum = origin(card, false);
+  LLVMValueRef sum = without_displacement(origin(card, false));
   int64_t table = 0;
   LLVMOpcode opcode = LLVMGetInstructionOpcode(sum); /* a later -O2 makes the sum an "or" */
   return (opcode == LLVMAdd || opcode == LLVMOr) && ir_constant(LLVMGetOperand(sum, 1), &table) &&
-         table == TRI_CARD_TABLE && is_same_object(subject, LLVMGetOperand(sum, 0));
+         table == TRI_CARD_TABLE && is_same_object(subject, without_displacement(LLVMGetOperand(sum, 0)));
 }
 
 static bool is_range_shade(const struct subject *subject, LLVMValueRef event) {

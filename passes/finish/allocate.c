@@ -11,20 +11,46 @@
 
 #include "finish/thread_local.h"
 #include "support/allocators.h"
+#include "support/bridge.h"
 #include "support/build.h"
 #include "support/collections.h"
 #include "support/ir.h"
 #include "support/options.h"
 #include "support/pass.h"
 
+/* Whether the pointer goes nowhere, and all that is derived from it lies before the object's end,
+ * which is `room` bytes on. */
+static bool stays_inside(LLVMValueRef pointer, int64_t room, int depth) {
+  EACH_USE (use, pointer) {
+    LLVMValueRef user = LLVMGetUser(use);
+    int64_t step = 0;
+    if (LLVMIsALoadInst(user) || LLVMIsAICmpInst(user) || ir_is_hold(user) ||
+        (LLVMIsAStoreInst(user) && LLVMGetOperand(user, 0) != pointer))
+      continue;
+    bool is_step = ir_opaque_source(user) ||
+                   (LLVMIsAGetElementPtrInst(user) && bridge_constant_step(user, &step));
+    if (!is_step || step < 0 || step >= room || !depth ||
+        !stays_inside(user, room - step, depth - 1))
+      return false;
+  }
+  return true;
+}
+
+/* A tight cell has no byte to spare, so a stored pointer just past it would not keep it alive. */
+static bool may_be_tight(LLVMValueRef call, size_t size) {
+  enum { DEPTH = 4 };
+  return TRI_IS_TIGHT(size) &&
+         (LLVMGetCallSiteStringAttribute(call, LLVMAttributeFunctionIndex, ATTRIBUTE_TIGHT,
+                                         sizeof ATTRIBUTE_TIGHT - 1) ||
+          stays_inside(call, (int64_t)size, DEPTH));
+}
+
 static bool find_run(LLVMValueRef call, size_t *index) {
   size_t size = 0;
   const struct allocator *allocator = inline_allocator(call, &size);
   if (!allocator) return false;
-  bool pads = TRI_IS_TIGHT(size) &&
-              !LLVMGetCallSiteStringAttribute(call, LLVMAttributeFunctionIndex, CONSTANT_SIZE,
-                                              sizeof CONSTANT_SIZE - 1);
-  *index = TRI_RUN_INDEX(size + pads, allocator->leaf);
+  *index = may_be_tight(call, size) ? TRI_TIGHT_RUN_INDEX(size, allocator->leaf)
+                                    : TRI_RUN_INDEX(size, allocator->leaf);
   return true;
 }
 

@@ -23,6 +23,12 @@ static void delete_guard(struct pass *pass, const char *name) {
   LLVMDeleteFunction(guard);
 }
 
+/* The store is volatile, or LTO could drop it before the last functions have got their barriers. */
+static void attach_anywhere(struct pass *pass, LLVMValueRef arguments[2]) {
+  LLVMValueRef displacement = ir_call(pass, "tri_rt_attach_anywhere", pass->word, arguments, 2);
+  LLVMSetVolatile(ir_own(pass, LLVMBuildStore(pass->builder, displacement, ir_displacement_word(pass))), true);
+}
+
 void attach_module(struct pass *pass) {
   delete_guard(pass, pass->options.typed ? TRI_NEEDS_TYPED : TRI_NEEDS_PLAIN);
   if (pass->options.foreign || LLVMGetNamedFunction(pass->module, CONSTRUCTOR)) return;
@@ -34,7 +40,10 @@ void attach_module(struct pass *pass) {
   free(name);
   LLVMValueRef constructor =
       ir_begin_helper(pass, CONSTRUCTOR, LLVMFunctionType(pass->void_type, NULL, 0, false));
-  ir_call(pass, "tri_attach", pass->void_type, arguments, 2);
+  if (tables_may_move(pass))
+    attach_anywhere(pass, arguments);
+  else
+    ir_call(pass, "tri_attach", pass->void_type, arguments, 2);
   LLVMBuildRetVoid(pass->builder);
   bridge_add_constructor(constructor, TRI_ATTACH_PRIORITY);
 }

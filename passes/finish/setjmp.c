@@ -4,7 +4,11 @@
  * the originals, which is right because whatever a root points at is pinned.
  *
  * Forcing the originals out of their registers would not do: the register allocator may give a
- * spilled value's slot to another, once the path of the first return has no more use for it. */
+ * spilled value's slot to another, once the path of the first return has no more use for it.
+ *
+ * A continuation may also copy the stack away, and back before it jumps here. The pauses between
+ * did not hold what the frames point at, though their code takes that to be gray still. So if there
+ * was a pause since the call, the runtime is asked to hold it all again. */
 #include "finish/setjmp.h"
 
 #include <string.h>
@@ -31,14 +35,32 @@ static LLVMValueRef keep_in_frame(struct pass *pass, LLVMValueRef value) {
   return slot;
 }
 
+static LLVMValueRef load_count(struct pass *pass, LLVMValueRef address) {
+  LLVMValueRef count = ir_own(pass, LLVMBuildLoad2(pass->builder, pass->i64, address, ""));
+  LLVMSetVolatile(count, true);
+  return count;
+}
+
+static void hold_stack_after_pauses(struct pass *pass, LLVMValueRef call) {
+  LLVMValueRef slot = keep_in_frame(pass, load_count(pass, ir_fixed_address(pass, TRI_PAUSE_COUNT)));
+  LLVMValueRef next = bridge_after(call);
+  ir_after(pass, call);
+  LLVMValueRef now = load_count(pass, ir_fixed_address(pass, TRI_PAUSE_COUNT));
+  ir_if(pass, LLVMBuildICmp(pass->builder, LLVMIntNE, now, load_count(pass, slot), ""), next, true);
+  LLVMSetVolatile(ir_own(pass, LLVMBuildStore(pass->builder, now, slot)), true);
+  ir_own(pass, ir_call(pass, "tri_rt_hold_stack", pass->void_type, NULL, 0));
+}
+
 static void guard_call(struct pass *pass, const struct call *call) {
   ir_before(pass, call->instruction);
   ir_call(pass, "llvm.eh.unwind.init", pass->void_type, NULL, 0);
   EACH (value, call->live) keep_in_frame(pass, *value);
+  if (!pass->options.foreign && pass->options.barrier != TRI_BARRIER_NONE) hold_stack_after_pauses(pass, call->instruction);
 }
 
-/* The parent of a vfork runs nothing between the two returns. */
+/* The parent of a vfork runs nothing between the two returns, and a musttail call has no frame. */
 static bool needs_guard(LLVMValueRef call) {
+  if (LLVMIsACallInst(call) && LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail) return false;
   return returns_twice(call) && strcmp(ir_callee_name(call), "vfork") != 0;
 }
 

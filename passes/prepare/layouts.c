@@ -236,9 +236,6 @@ static LLVMValueRef allocate_plain(struct pass *pass, LLVMValueRef call, struct 
   size = LLVMBuildAdd(builder, size, ir_word(pass, shape.head_size), "");
   LLVMValueRef overflows = LLVMBuildICmp(builder, LLVMIntUGT, count, ir_word(pass, most), "");
   size = LLVMBuildSelect(builder, overflows, greatest, size, "");
-  int64_t bytes = 0;
-  if (ir_constant(size, &bytes) && TRI_IS_TIGHT(bytes) && may_end_in_array(shape.type))
-    size = ir_word(pass, (uint64_t)bytes + 1); /* padded, as in typed code */
   return ir_call(pass, "tri_alloc", LLVMTypeOf(call), &size, 1);
 }
 

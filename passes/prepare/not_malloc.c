@@ -27,15 +27,11 @@ static void drop_malloc_attributes(LLVMValueRef function) {
   drop_attribute(function, LLVMAttributeFunctionIndex, "allockind");
 }
 
-/* A size that only the optimiser makes constant may be an array's, and must not get a tight cell.
- */
-static void note_constant_sizes(struct pass *pass, LLVMValueRef function) {
-  LLVMAttributeRef constant =
-      LLVMCreateStringAttribute(pass->context, CONSTANT_SIZE, sizeof CONSTANT_SIZE - 1, "", 0);
-  size_t size = 0;
+static void allow_tight_cells(struct pass *pass, LLVMValueRef function) {
+  LLVMAttributeRef tight = LLVMCreateStringAttribute(pass->context, ATTRIBUTE_TIGHT, sizeof ATTRIBUTE_TIGHT - 1, "", 0);
   EACH_USE (use, function)
-    if (inline_allocator(LLVMGetUser(use), &size))
-      LLVMAddCallSiteAttribute(LLVMGetUser(use), LLVMAttributeFunctionIndex, constant);
+    if (ir_callee(LLVMGetUser(use)) == function)
+      LLVMAddCallSiteAttribute(LLVMGetUser(use), LLVMAttributeFunctionIndex, tight);
 }
 
 void expose_allocators(struct pass *pass) {
@@ -44,7 +40,7 @@ void expose_allocators(struct pass *pass) {
   for (LLVMValueRef function = first; function; function = LLVMGetNextFunction(function)) {
     if (!returns_collected_memory(function)) continue;
     map_set(&wrappers, function, true);
-    if (!pass->is_repeat) note_constant_sizes(pass, function);
+    if (!pass->options.past_end && !pass->is_repeat && allocator_named(ir_name(function))) allow_tight_cells(pass, function);
     EACH_USE (use, function) {
       LLVMValueRef call = LLVMGetUser(use);
       if (ir_callee(call) == function && ir_is_pointer(call))

@@ -4,8 +4,8 @@
 
 #include "support/pass.h"
 
-/* On a call: the source itself gave a constant size. */
-#define CONSTANT_SIZE "tricolor-constant-size"
+/* On a call that was compiled with past-end=off. Under LTO another module's options may differ. */
+#define ATTRIBUTE_TIGHT "tricolor-tight"
 
 /* One of libtricolor's allocators. */
 struct allocator {

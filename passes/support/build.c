@@ -68,8 +68,15 @@ LLVMValueRef ir_offset(struct pass *pass, LLVMValueRef pointer, LLVMValueRef byt
   return LLVMBuildGEP2(pass->builder, pass->i8, pointer, &bytes, 1, "");
 }
 
-LLVMValueRef ir_fixed_address(struct pass *pass, uint64_t address) {
-  return LLVMConstIntToPtr(ir_word(pass, address), pass->pointer);
+LLVMValueRef ir_displacement_word(struct pass *pass) {
+  LLVMValueRef word = LLVMGetNamedGlobal(pass->module, DISPLACEMENT);
+  if (word) return word;
+  word = LLVMAddGlobal(pass->module, pass->word, DISPLACEMENT);
+  LLVMSetInitializer(word, ir_word(pass, 0));
+  LLVMSetLinkage(word, LLVMWeakAnyLinkage);
+  LLVMSetVisibility(word, LLVMHiddenVisibility);
+  LLVMSetAlignment(word, pass->word_size);
+  return word;
 }
 
 static LLVMValueRef tag(struct pass *pass, LLVMValueRef instruction, unsigned kind) {
@@ -84,6 +91,19 @@ LLVMValueRef ir_own_copy(struct pass *pass, LLVMValueRef access) {
 
 LLVMValueRef ir_own(struct pass *pass, LLVMValueRef access) {
   return tag(pass, ir_own_copy(pass, access), pass->no_sanitize_kind);
+}
+
+/* The load is invariant, so code generation shares it, or repeats it to spare a register. */
+LLVMValueRef ir_displace(struct pass *pass, LLVMValueRef address) {
+  static const char invariant[] = "invariant.load";
+  if (!tables_may_move(pass)) return address;
+  LLVMValueRef displacement = LLVMBuildLoad2(pass->builder, pass->word, ir_displacement_word(pass), "");
+  tag(pass, ir_own(pass, displacement), LLVMGetMDKindIDInContext(pass->context, invariant, sizeof invariant - 1));
+  return LLVMBuildAdd(pass->builder, displacement, address, "");
+}
+
+LLVMValueRef ir_fixed_address(struct pass *pass, uint64_t address) {
+  return ir_to_pointer(pass, ir_displace(pass, ir_word(pass, address)));
 }
 
 LLVMValueRef ir_test_byte(struct pass *pass, LLVMValueRef address) {

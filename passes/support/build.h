@@ -19,7 +19,12 @@ LLVMValueRef ir_reinterpret(struct pass *pass, LLVMValueRef value, LLVMTypeRef t
 /* Converts a pointer in any address space, or an integer, to address space 0. */
 LLVMValueRef ir_to_pointer(struct pass *pass, LLVMValueRef value);
 LLVMValueRef ir_offset(struct pass *pass, LLVMValueRef pointer, LLVMValueRef bytes);
+/* Where one of abi.h's fixed addresses really is. */
 LLVMValueRef ir_fixed_address(struct pass *pass, uint64_t address);
+/* Adds to a word how far the tables lie from their fixed addresses, if they may have moved. */
+LLVMValueRef ir_displace(struct pass *pass, LLVMValueRef address);
+/* The variable that holds that distance. The objects of one library share it. */
+LLVMValueRef ir_displacement_word(struct pass *pass);
 /* Tags an access, so that no stage gives it a barrier and no sanitizer checks it. Returns it. */
 LLVMValueRef ir_own(struct pass *pass, LLVMValueRef access);
 /* The same for one that moves the program's data, which sanitizers must go on following. */

@@ -116,3 +116,12 @@ bool wants_barriers(LLVMValueRef function) {
   return !ir_has_string_attribute(function, ATTRIBUTE_DONE) &&
          !ir_has_string_attribute(function, ATTRIBUTE_LOWERED);
 }
+
+static bool has_flag(struct pass *pass, const char *name) {
+  LLVMMetadataRef flag = LLVMGetModuleFlag(pass->module, name, strlen(name));
+  return flag && !LLVMIsNull(LLVMGetOperand(LLVMMetadataAsValue(pass->context, flag), 0));
+}
+
+bool tables_may_move(struct pass *pass) {
+  return !pass->options.foreign && has_flag(pass, "PIC Level") && !has_flag(pass, "PIE Level");
+}

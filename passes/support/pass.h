@@ -19,6 +19,9 @@
 /* On a write: the names of the rules that stand for the deletion and insertion halves, or "". */
 #define METADATA_RULES "tricolor.rules"
 
+/* A variable; see ir_displacement_word. */
+#define DISPLACEMENT "tricolor.displacement"
+
 struct pass {
   LLVMModuleRef module;
   LLVMContextRef context;
@@ -60,6 +63,8 @@ LLVMValueRef pass_next_function(struct pass *pass, LLVMValueRef function);
 bool is_opted_out(struct pass *pass, LLVMValueRef instruction);
 /* Whether the pass made this access, opaque copy or hold. */
 bool is_own(struct pass *pass, LLVMValueRef value);
+/* Whether the code may be a plugin, whose host may have taken the tables' fixed addresses. */
+bool tables_may_move(struct pass *pass);
 bool target_is(struct pass *pass, const char *triple_prefix);
 /* Whether no run has lowered the function's writes yet. */
 bool wants_barriers(LLVMValueRef function);

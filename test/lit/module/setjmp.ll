@@ -13,7 +13,13 @@ declare void @use(...)
 ; CHECK-NEXT: store volatile ptr %pointer, ptr %{{[0-9]+}}, {{.*}}!nosanitize
 ; CHECK-NEXT: store volatile i64 %word
 ; CHECK-NOT:  store volatile {{ptr|i32}} %
-; CHECK:      call i32 @_setjmp
+; CHECK:      store volatile i64 %{{[0-9]+}}, ptr [[SLOT:%[0-9]+]]
+; CHECK-NEXT: call i32 @_setjmp
+; CHECK-NEXT: [[NOW:%[0-9]+]] = load volatile i64, ptr inttoptr (i64 1878851592 to ptr)
+; CHECK-NEXT: [[THEN:%[0-9]+]] = load volatile i64, ptr [[SLOT]]
+; CHECK-NEXT: icmp ne i64 [[NOW]], [[THEN]]
+; CHECK:      store volatile i64 [[NOW]], ptr [[SLOT]]
+; CHECK-NEXT: call void @tri_rt_hold_stack()
 define void @live(ptr %buffer, ptr %pointer, i64 %word, ptr %dead, i32 %narrow) {
   %local = alloca i64
   call void (...) @use(ptr %dead)
