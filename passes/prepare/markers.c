@@ -14,6 +14,7 @@ static const char *attribute_for(LLVMValueRef annotation) {
   const char *name = LLVMGetAsString(text, &size);
   if (!strncmp(name, "tricolor.allocator", size)) return ATTRIBUTE_ALLOCATOR;
   if (!strncmp(name, "tricolor.no_barriers", size)) return ATTRIBUTE_NO_BARRIERS;
+  if (!strncmp(name, "tricolor.harmless", size)) return ATTRIBUTE_HARMLESS;
   return NULL;
 }
 
