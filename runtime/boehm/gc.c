@@ -6,6 +6,7 @@
 #include "cycle/cycle.h"
 #include "cycle/pacer.h"
 #include "cycle/start.h"
+#include "features/exposed.h"
 #include "features/finalize.h"
 #include "features/pins.h"
 #include "features/weak.h"
@@ -32,31 +33,36 @@ int GC_is_init_called(void) { return LOAD(&init_called, RELAXED) || heap_extent(
 
 /* ---- Allocation. An uncollectable object is a pinned one. */
 
-void *GC_malloc(size_t size) { return tri_alloc(size); }
+EXPOSING_ALLOCATOR(GC_malloc, (size_t size), (size)) { return tri_inner_tri_alloc(size); }
 void *GC_malloc_atomic(size_t size) { return tri_alloc_uncleared(size); }
-void *GC_malloc_ignore_off_page(size_t size) { return GC_malloc(size); }
+EXPOSING_ALLOCATOR(GC_malloc_ignore_off_page, (size_t size), (size)) {
+  return tri_inner_GC_malloc(size);
+}
 void *GC_malloc_atomic_ignore_off_page(size_t size) { return GC_malloc_atomic(size); }
-void *GC_malloc_uncollectable(size_t size) { return tri_pin(GC_malloc(size)); }
+EXPOSING_ALLOCATOR(GC_malloc_uncollectable, (size_t size), (size)) {
+  return tri_pin(tri_inner_GC_malloc(size));
+}
 void *GC_malloc_atomic_uncollectable(size_t size) { return tri_pin(GC_malloc_atomic(size)); }
 
-void *GC_memalign(size_t alignment, size_t size) {
-  if (alignment <= TRI_GRANULE) return GC_malloc(size);
+EXPOSING_ALLOCATOR(GC_memalign, (size_t alignment, size_t size), (alignment, size)) {
+  if (alignment <= TRI_GRANULE) return tri_inner_GC_malloc(size);
   uintptr_t object =
-      (uintptr_t)GC_malloc(size > SIZE_MAX - alignment ? SIZE_MAX : size + alignment);
+      (uintptr_t)tri_inner_GC_malloc(size > SIZE_MAX - alignment ? SIZE_MAX : size + alignment);
   return (void *)(object + (alignment - object % alignment) % alignment);
 }
 
 int GC_posix_memalign(void **result, size_t alignment, size_t size) {
   if (alignment < WORD || alignment & (alignment - 1)) return EINVAL;
-  void *object = GC_memalign(alignment, size);
+  void *object = tri_inner_GC_memalign(alignment, size);
   if (object) tri_store(result, object);
   return object ? 0 : ENOMEM;
 }
 
-void *GC_malloc_many(size_t size) {
+EXPOSING_ALLOCATOR(GC_malloc_many, (size_t size), (size)) {
   void *list = NULL, *object;
   size = MAX(size, WORD);
-  for (size_t done = 0; done < 4 * KIB && (object = GC_malloc(size)); done += size, list = object)
+  for (size_t done = 0; done < 4 * KIB && (object = tri_inner_GC_malloc(size));
+       done += size, list = object)
     tri_store(object, list);
   return list;
 }
@@ -65,9 +71,9 @@ void GC_free(void *object) {
   if (object && tri_pins_exist()) tri_unpin(object);
 }
 
-void *GC_realloc(void *object, size_t size) {
+EXPOSING_ALLOCATOR(GC_realloc, (void *object, size_t size), (object, size)) {
   struct cell cell;
-  if (!object) return GC_malloc(size);
+  if (!object) return tri_inner_GC_malloc(size);
   if (!find_cell((uintptr_t)object, &cell))
     tri_abort("GC_realloc: %p is not a collected object", object);
   if (!size) return GC_free(object), NULL;
@@ -77,10 +83,11 @@ void *GC_realloc(void *object, size_t size) {
     if (!leaf) tri_fill((char *)object + size, 0, room - size);
     return object;
   }
-  void *copy = leaf ? GC_malloc_atomic(size) : GC_malloc(size);
+  void *copy = leaf ? GC_malloc_atomic(size) : tri_inner_GC_malloc(size);
   if (pinned) copy = tri_pin(copy);
   if (!copy) return NULL;
   (leaf ? memcpy : tri_copy)(copy, object, MIN(size, room));
+  if (is_exposed(cell)) tri_expose_at((uintptr_t)copy, "GC_realloc", __builtin_return_address(0));
   if (pinned) tri_unpin(object);
   return copy;
 }

@@ -10,7 +10,8 @@ runtime = pathlib.Path(sys.argv[1])
 abi = (runtime / "abi.h").read_text()
 public = "".join(header.read_text() for header in (runtime / "include").rglob("*.h"))
 
-wrappers = {"tri_wrap_" + name for name in re.findall(r"\bX\((\w+)\)", abi)}
+wrappers = {("tri_inner_" if name.startswith(("tri_", "GC_")) else "tri_wrap_") + name
+            for name in re.findall(r"\bX\((\w+)\)", abi)}
 declared = r"^(?!typedef|static)\w[^#(\n]*?(?:\(\w+\)[^(\n]*?)?\b((?:tri|GC)_\w+)[(\[;]"
 required = wrappers | set(re.findall(declared, abi + public, re.MULTILINE))
 required -= {"tri_ref", "tri_new_from_witness"}
