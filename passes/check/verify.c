@@ -111,7 +111,8 @@ static LLVMValueRef argument_of(LLVMValueRef event, const char *name, const char
 static LLVMValueRef without_displacement(LLVMValueRef sum) {
   for (unsigned i = 0; i < 2 && LLVMGetInstructionOpcode(sum) == LLVMAdd; i++) {
     LLVMValueRef load = LLVMIsALoadInst(LLVMGetOperand(sum, i));
-    if (load && !strcmp(ir_name(LLVMGetOperand(load, 0)), DISPLACEMENT)) return LLVMGetOperand(sum, 1 - i);
+    if (load && !strcmp(ir_name(LLVMGetOperand(load, 0)), DISPLACEMENT))
+      return LLVMGetOperand(sum, 1 - i);
   }
   return sum;
 }
@@ -130,7 +131,8 @@ static bool is_card_mark(const struct subject *subject, LLVMValueRef event) {
   int64_t table = 0;
   LLVMOpcode opcode = LLVMGetInstructionOpcode(sum); /* a later -O2 makes the sum an "or" */
   return (opcode == LLVMAdd || opcode == LLVMOr) && ir_constant(LLVMGetOperand(sum, 1), &table) &&
-         table == TRI_CARD_TABLE && is_same_object(subject, without_displacement(LLVMGetOperand(sum, 0)));
+         table == TRI_CARD_TABLE &&
+         is_same_object(subject, without_displacement(LLVMGetOperand(sum, 0)));
 }
 
 static bool is_range_shade(const struct subject *subject, LLVMValueRef event) {

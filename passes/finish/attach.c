@@ -26,7 +26,8 @@ static void delete_guard(struct pass *pass, const char *name) {
 /* The store is volatile, or LTO could drop it before the last functions have got their barriers. */
 static void attach_anywhere(struct pass *pass, LLVMValueRef arguments[2]) {
   LLVMValueRef displacement = ir_call(pass, "tri_rt_attach_anywhere", pass->word, arguments, 2);
-  LLVMSetVolatile(ir_own(pass, LLVMBuildStore(pass->builder, displacement, ir_displacement_word(pass))), true);
+  LLVMSetVolatile(
+      ir_own(pass, LLVMBuildStore(pass->builder, displacement, ir_displacement_word(pass))), true);
 }
 
 void attach_module(struct pass *pass) {

@@ -42,7 +42,8 @@ static LLVMValueRef load_count(struct pass *pass, LLVMValueRef address) {
 }
 
 static void hold_stack_after_pauses(struct pass *pass, LLVMValueRef call) {
-  LLVMValueRef slot = keep_in_frame(pass, load_count(pass, ir_fixed_address(pass, TRI_PAUSE_COUNT)));
+  LLVMValueRef slot =
+      keep_in_frame(pass, load_count(pass, ir_fixed_address(pass, TRI_PAUSE_COUNT)));
   LLVMValueRef next = bridge_after(call);
   ir_after(pass, call);
   LLVMValueRef now = load_count(pass, ir_fixed_address(pass, TRI_PAUSE_COUNT));
@@ -55,7 +56,8 @@ static void guard_call(struct pass *pass, const struct call *call) {
   ir_before(pass, call->instruction);
   ir_call(pass, "llvm.eh.unwind.init", pass->void_type, NULL, 0);
   EACH (value, call->live) keep_in_frame(pass, *value);
-  if (!pass->options.foreign && pass->options.barrier != TRI_BARRIER_NONE) hold_stack_after_pauses(pass, call->instruction);
+  if (!pass->options.foreign && pass->options.barrier != TRI_BARRIER_NONE)
+    hold_stack_after_pauses(pass, call->instruction);
 }
 
 /* The parent of a vfork runs nothing between the two returns, and a musttail call has no frame. */

@@ -21,8 +21,8 @@ static LLVMValueRef card_of(struct pass *pass, LLVMValueRef address) {
   bits = LLVMBuildIntCast2(builder, bits, pass->i32, false, "");
   LLVMValueRef index = LLVMBuildLShr(builder, bits, LLVMConstInt(pass->i32, shift, false), "");
   /* Not a GEP: x86's constant hoisting would keep its base in a register. */
-  return ir_to_pointer(
-      pass, LLVMBuildAdd(builder, ir_displace(pass, ir_to_word(pass, index)), ir_word(pass, TRI_CARD_TABLE), ""));
+  return ir_to_pointer(pass, LLVMBuildAdd(builder, ir_displace(pass, ir_to_word(pass, index)),
+                                          ir_word(pass, TRI_CARD_TABLE), ""));
 }
 
 static void call_on_span(struct pass *pass, const char *name, struct span span) {

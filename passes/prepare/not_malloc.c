@@ -28,7 +28,8 @@ static void drop_malloc_attributes(LLVMValueRef function) {
 }
 
 static void allow_tight_cells(struct pass *pass, LLVMValueRef function) {
-  LLVMAttributeRef tight = LLVMCreateStringAttribute(pass->context, ATTRIBUTE_TIGHT, sizeof ATTRIBUTE_TIGHT - 1, "", 0);
+  LLVMAttributeRef tight =
+      LLVMCreateStringAttribute(pass->context, ATTRIBUTE_TIGHT, sizeof ATTRIBUTE_TIGHT - 1, "", 0);
   EACH_USE (use, function)
     if (ir_callee(LLVMGetUser(use)) == function)
       LLVMAddCallSiteAttribute(LLVMGetUser(use), LLVMAttributeFunctionIndex, tight);
@@ -40,7 +41,8 @@ void expose_allocators(struct pass *pass) {
   for (LLVMValueRef function = first; function; function = LLVMGetNextFunction(function)) {
     if (!returns_collected_memory(function)) continue;
     map_set(&wrappers, function, true);
-    if (!pass->options.past_end && !pass->is_repeat && allocator_named(ir_name(function))) allow_tight_cells(pass, function);
+    if (!pass->options.past_end && !pass->is_repeat && allocator_named(ir_name(function)))
+      allow_tight_cells(pass, function);
     EACH_USE (use, function) {
       LLVMValueRef call = LLVMGetUser(use);
       if (ir_callee(call) == function && ir_is_pointer(call))

@@ -97,8 +97,10 @@ LLVMValueRef ir_own(struct pass *pass, LLVMValueRef access) {
 LLVMValueRef ir_displace(struct pass *pass, LLVMValueRef address) {
   static const char invariant[] = "invariant.load";
   if (!tables_may_move(pass)) return address;
-  LLVMValueRef displacement = LLVMBuildLoad2(pass->builder, pass->word, ir_displacement_word(pass), "");
-  tag(pass, ir_own(pass, displacement), LLVMGetMDKindIDInContext(pass->context, invariant, sizeof invariant - 1));
+  LLVMValueRef displacement =
+      LLVMBuildLoad2(pass->builder, pass->word, ir_displacement_word(pass), "");
+  tag(pass, ir_own(pass, displacement),
+      LLVMGetMDKindIDInContext(pass->context, invariant, sizeof invariant - 1));
   return LLVMBuildAdd(pass->builder, displacement, address, "");
 }
 
