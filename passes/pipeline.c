@@ -33,6 +33,7 @@
 #include "support/options.h"
 #include "support/pass.h"
 #include "unseen/expose.h"
+#include "unseen/harmless.h"
 
 #define RECORDED_OPTIONS "tricolor.options"
 

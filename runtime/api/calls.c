@@ -1,5 +1,6 @@
 /* Tells, as a call is made, whether its callee has barriers. */
 #include "base/os.h"
+#include "base/valgrind.h"
 #include "features/exposed.h"
 #include "inspect/suspects.h"
 
@@ -56,9 +57,11 @@ void *tri_rt_enter(void *function, void **link, const char *name, const void *si
       remember((uintptr_t)function, entry); /* the tables are mapped */
     return (void *)entry;
   }
+  VALGRIND_DISABLE_ERROR_REPORTING; /* the words of a local may never have been written */
   for (size_t i = 0; i < count; i++)
     if (in_heap(words[i])) tri_expose_at(words[i], name, site);
   if (tri_config.options.verify) tri_suspects_note(name, site, words, count);
+  VALGRIND_ENABLE_ERROR_REPORTING;
   return function;
 }
 

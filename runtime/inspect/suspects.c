@@ -7,54 +7,73 @@
 
 #include <string.h>
 
-enum { SLOTS = 1 << 16, MOST_REACHED = 64, MOST_WORDS = 64 };
+/* Words copied for each call. */
+enum { NEAR = 512, FAR = 1 << 20, SUSPECTS = 1 << 16 };
 
-/* Entries overwrite each other, and threads race on them: it is only a hint. */
-static struct suspect {
-  uintptr_t object;
+struct call {
   const void *site;
   char callee[48];
-} *suspects;
-
-static struct suspect *slot_of(uintptr_t object) {
-  struct suspect *all = LOAD(&suspects, ACQUIRE);
-  if (!all) STORE(&suspects, all = tri_os_map(SLOTS * sizeof *all), RELEASE);
-  return &all[mix(object) % SLOTS];
-}
-
-struct walk {
-  struct span objects[MOST_REACHED];
-  size_t count;
+};
+struct copy {
+  uintptr_t slot, value;
 };
 
-static void reach(struct walk *walk, uintptr_t word) {
-  struct cell cell;
-  if (walk->count == MOST_REACHED || !find_cell(word, &cell) ||
-      cell.block->contents == CONTENTS_LEAF)
-    return;
-  walk->objects[walk->count++] =
-      (struct span){cell.start, cell.start + MIN(cell.size, MOST_WORDS * WORD)};
-}
+/* Entries overwrite each other: it is only a hint. */
+static struct suspect {
+  struct copy written;
+  struct call call;
+} *suspects;
+static struct call last;
+static struct vector copies; /* of struct copy */
+static struct registry reached;
+static bool is_busy; /* a thread that finds it so goes unwatched */
 
-__attribute__((no_sanitize("thread"))) void
-tri_suspects_note(const char *callee, const void *site, const uintptr_t *words, size_t count) {
-  struct walk walk = {.count = 0};
-  for (size_t i = 0; i < count; i++) reach(&walk, words[i]);
-  for (size_t i = 0; i < walk.count; i++) {
-    struct suspect *suspect = slot_of(walk.objects[i].start);
-    *suspect = (struct suspect){walk.objects[i].start, site, ""};
-    strncpy(suspect->callee, callee ? callee : "a function pointer", sizeof suspect->callee - 1);
-    for (uintptr_t slot = walk.objects[i].start; slot < walk.objects[i].end; slot += WORD)
-      reach(&walk, load_word(slot));
+static void blame_last_call(void) {
+  if (!suspects) suspects = tri_os_map(SUSPECTS * sizeof *suspects);
+  FOR_EACH (struct copy, copy, &copies) {
+    uintptr_t value = load_word(copy->slot);
+    if (value != copy->value && in_heap(value))
+      suspects[mix(copy->slot) % SUSPECTS] = (struct suspect){{copy->slot, value}, last};
   }
-  explicit_bzero(&walk, sizeof walk); /* these addresses would be roots */
+  copies.size = 0;
 }
 
-void tri_suspects_report(uintptr_t object) {
-  const struct suspect *suspect = slot_of(object);
-  if (suspect->object != object) return;
-  struct place place = tri_place_of(suspect->site);
-  tri_warn("the last call into such code that could reach the object was of %s; for its line, run: "
-           "addr2line -e %s %#lx",
-           suspect->callee, place.module, place.offset - 1);
+static void reach(uintptr_t word, size_t most) {
+  struct cell cell;
+  if (!find_cell(word, &cell) || cell.block->contents == CONTENTS_LEAF ||
+      tri_registry_find(&reached, cell.start) || !tri_registry_add(&reached, cell.start))
+    return;
+  uintptr_t start = cell.size / WORD > most / 8 ? align_down(word, WORD) : cell.start;
+  uintptr_t end = MIN(cell.start + cell.size, start + most / 8 * WORD);
+  for (uintptr_t slot = start; slot < end; slot += WORD)
+    PUSH(struct copy, &copies, slot, load_word(slot));
+}
+
+void tri_suspects_note(const char *callee, const void *site, const uintptr_t *words, size_t count) {
+  size_t most = tri_config.options.verify > 1 ? FAR : NEAR;
+  if (!count || __atomic_exchange_n(&is_busy, true, __ATOMIC_ACQUIRE)) return;
+  blame_last_call();
+  last.site = site;
+  strncpy(last.callee, callee ? callee : "a function pointer", sizeof last.callee - 1);
+  for (size_t i = 0; i < count; i++) reach(words[i], most);
+  for (size_t i = 0; i < COUNT(struct copy, &copies) && copies.size < most * sizeof(struct copy);
+       i++)
+    reach(ITEMS(struct copy, &copies)[i].value, most);
+  tri_registry_clear(&reached);
+  STORE(&is_busy, false, RELEASE);
+}
+
+void tri_suspects_report(uintptr_t slot) {
+  if (!__atomic_exchange_n(&is_busy, true, __ATOMIC_ACQUIRE)) blame_last_call();
+  const struct suspect *suspect = suspects ? &suspects[mix(slot) % SUSPECTS] : NULL;
+  if (suspect && suspect->written.slot == slot && suspect->written.value == load_word(slot)) {
+    struct place place = tri_place_of(suspect->call.site);
+    tri_warn("it was written in or after a call of %s; for the line, run: addr2line -e %s %#lx",
+             suspect->call.callee, place.module, place.offset - 1);
+  } else if (tri_config.options.verify < 2) {
+    tri_warn("no call was seen to write it; verify=2 follows the arguments of each call further");
+  } else {
+    tri_warn("no call was seen to write it: look at code marked TRI_NO_BARRIERS or declared "
+             "harmless, and at libraries that read a global variable of yours");
+  }
 }

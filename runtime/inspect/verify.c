@@ -105,11 +105,6 @@ static void trace_from_roots(struct vector *set, judge *judge) {
   finish_trace();
 }
 
-/* For a debugger, in a program whose symbols are all that it has. */
-volatile struct {
-  uintptr_t *slot, value;
-} tri_lost;
-
 static _Noreturn void fail(const char *what, uintptr_t slot, struct cell target) {
   struct cell holder;
   if (!find_cell(slot, &holder))
@@ -118,16 +113,9 @@ static _Noreturn void fail(const char *what, uintptr_t slot, struct cell target)
   tri_warn(
       "%s %#lx (%zu-byte cell) held by slot %#lx, at offset %lu of object %#lx (%zu-byte cell)",
       what, target.start, target.size, slot, slot - holder.start, holder.start, holder.size);
-  tri_warn("a write to that slot had no barrier. If code that the pass never saw made it, give the "
-           "object to tri_expose first, or report the write with tri_written.");
-  tri_suspects_report(holder.start);
-  tri_lost.slot = (uintptr_t *)slot;
-  tri_lost.value = load_word(slot);
-  tri_abort(
-      "to stop at the write, add mode=stop to TRICOLOR_OPTIONS, which makes runs alike, and use\n"
-      "  gdb -ex run -ex 'set $slot = ((long **)&tri_lost)[0], $value = ((long *)&tri_lost)[1]' "
-      "-ex starti -ex 'watch *$slot if *$slot == $value' -ex continue -ex backtrace --args "
-      "PROGRAM...");
+  tri_suspects_report(slot);
+  tri_abort("a write to that slot had no barrier. If code that the pass never saw made it, give "
+            "the object to tri_expose first, or report the write with tri_written.");
 }
 
 /* ---- In the middle of a cycle */

@@ -67,7 +67,7 @@ define ptr @old_style() {
 ; AGAIN-LABEL: across_a_call:
 ; AGAIN-NOT: %fs:0,
 ; AGAIN: cmpq %fs:8(
-; AGAIN: callq yield
+; AGAIN: callq *yield.link
 ; AGAIN: cmpq %fs:104(
 ; ARM-LABEL: across_a_call:
 ; ARM: mrs {{x[0-9]+}}, TPIDR_EL0

@@ -35,13 +35,13 @@ void keep(tri_ref(void) object);
 // CHECK: @tri_rt_new_one(ptr [[NODE]])
 // CHECK: @tri_rt_new(ptr [[NODE]], i64 %
 // PLAIN-LABEL: @allocate(
-// PLAIN: @tri_alloc(i64 16)
+// PLAIN: @tri_inner_tri_alloc(i64 16)
 // PLAIN: icmp ugt i64 %{{.*}}, 1152921504606846975
 // PLAIN: [[SIZE:%[0-9]+]] = select i1 %{{.*}}, i64 -1, i64
-// PLAIN: @tri_alloc(i64 [[SIZE]])
-// PLAIN: @tri_alloc(i64 64)
-// PLAIN: @tri_alloc(i64 24)
-// PLAIN: @tri_alloc(i64 56)
+// PLAIN: @tri_inner_tri_alloc(i64 [[SIZE]])
+// PLAIN: @tri_inner_tri_alloc(i64 64)
+// PLAIN: @tri_inner_tri_alloc(i64 24)
+// PLAIN: @tri_inner_tri_alloc(i64 56)
 void allocate(size_t n) {
   keep(tri_new(Node));
   keep(tri_new_array(Alike, n));

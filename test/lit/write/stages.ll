@@ -7,7 +7,7 @@
 ; Linked with code that has no barriers yet, it must not swallow that code.
 ; RUN: echo 'define void @set(ptr %%d, ptr %%v) { store ptr %%v, ptr %%d  ret void }' > %t.set.ll
 ; RUN: llvm-link %t.once %t.set.ll | %opt -passes='lto<O2>' -S | FileCheck %s --check-prefix=LINKED
-; LINKED: call void @set(
+; LINKED: load ptr, ptr @set.link
 ; LINKED: define void @set(
 ; LINKED: store volatile i8 1
 

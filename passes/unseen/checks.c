@@ -1,0 +1,132 @@
+#include "unseen/checks.h"
+
+#include "support/bridge.h"
+#include "support/build.h"
+#include "support/calls.h"
+#include "support/ir.h"
+#include "unseen/forward.h"
+#include "unseen/words.h"
+
+#include <stdio.h>
+
+static void expose_behind(struct pass *pass, LLVMValueRef address, unsigned count,
+                          LLVMValueRef callee, LLVMValueRef name) {
+  LLVMValueRef null = LLVMConstNull(pass->pointer),
+               function = LLVMGetBasicBlockParent(LLVMGetInsertBlock(pass->builder));
+  LLVMValueRef arguments[] = {
+      callee, null, name, function, ir_to_pointer(pass, address), ir_word(pass, count)};
+  ir_call(pass, "tri_rt_enter", pass->pointer, arguments, sizeof arguments / sizeof *arguments);
+}
+
+/* A helper for each number of words keeps the code at the call short, and saves the registers. */
+static LLVMValueRef helper_for(struct pass *pass, LLVMValueRef *arguments, unsigned count) {
+  char name[SYMBOL_SIZE];
+  (void)snprintf(name, sizeof name, "tricolor.enter.%u", count - 2);
+  LLVMValueRef helper = LLVMGetNamedFunction(pass->module, name);
+  if (helper) return helper;
+  LLVMBuilderRef callers_builder = pass->builder;
+  pass->builder = LLVMCreateBuilderInContext(pass->context);
+  ARRAY(LLVMTypeRef) types = {0};
+  for (unsigned i = 0; i < count; i++) PUSH(types, LLVMTypeOf(arguments[i]));
+  helper = ir_begin_helper(pass, name, LLVMFunctionType(pass->pointer, types.items, count, false));
+  ir_set_attribute(pass, helper, "cold");
+  ir_set_attribute(pass, helper, "noinline");
+  ir_set_attribute(pass, helper, "disable_sanitizer_instrumentation");
+  LLVMSetFunctionCallConv(helper, LLVMPreserveMostCallConv);
+  struct words words = {0};
+  for (unsigned i = 0; i < count - 2; i++) PUSH(words.list, LLVMGetParam(helper, i));
+  LLVMBuildRet(pass->builder, emit_enter(pass, LLVMGetParam(helper, count - 2), NULL,
+                                         LLVMGetParam(helper, count - 1), &words));
+  RELEASE(types);
+  LLVMDisposeBuilder(pass->builder);
+  pass->builder = callers_builder;
+  return helper;
+}
+
+static LLVMValueRef emit_slow_path(struct pass *pass, LLVMValueRef call, LLVMValueRef callee,
+                                   const char *name) {
+  LLVMValueRef text = *name ? ir_string(pass, name) : LLVMConstNull(pass->pointer);
+  struct words words = {0};
+  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+    if (!may_expose(pass, call, i)) continue;
+    if (words_behind(pass, call, i))
+      expose_behind(pass, LLVMGetOperand(call, i), words_behind(pass, call, i), callee, text);
+    else
+      add_words(pass, &words, LLVMGetOperand(call, i));
+  }
+  PUSH(words.list, callee);
+  PUSH(words.list, text);
+  LLVMValueRef helper = helper_for(pass, words.list.items, (unsigned)words.list.count);
+  LLVMValueRef entry = ir_own(pass, ir_call(pass, ir_name(helper), pass->pointer, words.list.items,
+                                            (unsigned)words.list.count));
+  RELEASE(words.list);
+  return entry;
+}
+
+void expose_operands(struct pass *pass, LLVMValueRef call) {
+  ir_before(pass, call);
+  emit_slow_path(pass, call, LLVMConstNull(pass->pointer), "inline assembly");
+}
+
+static LLVMValueRef load_entry(struct pass *pass, uint64_t table, LLVMValueRef index) {
+  LLVMValueRef place =
+      LLVMBuildGEP2(pass->builder, pass->pointer, ir_fixed_address(pass, table), &index, 1, "");
+  LLVMValueRef load = ir_own(pass, LLVMBuildLoad2(pass->builder, pass->pointer, place, ""));
+  /* x86 keeps loads in order, and folds only plain ones into the instructions that use them. */
+  if (!target_is(pass, "x86_64") && table == TRI_KNOWN_TABLE)
+    LLVMSetOrdering(load, LLVMAtomicOrderingAcquire);
+  return load;
+}
+
+/* Gives the slow path a call of its own, so that the other reads its entry as it calls. */
+static void call_apart(struct pass *pass, LLVMValueRef call, LLVMValueRef entry,
+                       LLVMValueRef index) {
+  LLVMValueRef calls[] = {call, LLVMInstructionClone(call)};
+  LLVMBasicBlockRef paths[] = {LLVMGetInstructionParent(call), LLVMGetInsertBlock(pass->builder)};
+  LLVMInsertIntoBuilder(pass->builder, calls[1]);
+  set_callee(calls[1], entry);
+  LLVMBasicBlockRef join = bridge_split_before(LLVMGetNextInstruction(call));
+  LLVMSetSuccessor(LLVMGetBasicBlockTerminator(paths[1]), 0, join);
+  ir_before(pass, call);
+  set_callee(call, load_entry(pass, TRI_ENTRY_TABLE, index));
+  LLVMPositionBuilderBeforeInstrAndDbgRecords(pass->builder, LLVMGetFirstInstruction(join));
+  LLVMValueRef result = LLVMBuildPhi(pass->builder, LLVMTypeOf(call), "");
+  LLVMReplaceAllUsesWith(call, result);
+  LLVMAddIncoming(result, calls, paths, 2);
+}
+
+void check_callee(struct pass *pass, LLVMValueRef call) {
+  LLVMBuilderRef builder = pass->builder;
+  ir_before(pass, call);
+  if (ir_callee(call)) forward_use_true_address(ir_callee(call));
+  LLVMValueRef callee = ir_to_pointer(pass, LLVMGetCalledValue(call));
+  LLVMValueRef index = ir_to_word(
+      pass,
+      LLVMBuildTrunc(builder, ir_to_word(pass, ir_callee(call) ? ir_opaque(pass, callee) : callee),
+                     LLVMInt16TypeInContext(pass->context), ""));
+  LLVMValueRef is_unknown =
+      LLVMBuildICmp(builder, LLVMIntNE, load_entry(pass, TRI_KNOWN_TABLE, index), callee, "");
+  /* Only a function that returns an object has a second entry. */
+  bool has_entry = has_words(pass, LLVMTypeOf(call)) && !ir_callee(call) && !returns_twice(call) &&
+                   LLVMTypeOf(LLVMGetCalledValue(call)) == pass->pointer;
+  bool is_plain = LLVMIsACallInst(call) && LLVMGetTailCallKind(call) != LLVMTailCallKindMustTail;
+  LLVMBasicBlockRef paths[] = {LLVMGetInsertBlock(builder), NULL};
+  ir_if(pass, is_unknown, call, true);
+  LLVMValueRef entries[] = {NULL, emit_slow_path(pass, call, callee, ir_callee_name(call))};
+  if (!has_entry) return;
+  if (is_plain) {
+    call_apart(pass, call, entries[1], index);
+    return;
+  }
+  paths[1] = LLVMGetInsertBlock(builder);
+  LLVMBasicBlockRef head = paths[0], join = LLVMGetInstructionParent(call);
+  paths[0] = LLVMInsertBasicBlockInContext(pass->context, join, "");
+  LLVMSetSuccessor(LLVMGetBasicBlockTerminator(head), 1, paths[0]);
+  LLVMPositionBuilderAtEnd(builder, paths[0]);
+  entries[0] = load_entry(pass, TRI_ENTRY_TABLE, index);
+  LLVMBuildBr(builder, join);
+  LLVMPositionBuilderBeforeInstrAndDbgRecords(builder, call);
+  LLVMValueRef entry = LLVMBuildPhi(builder, pass->pointer, "");
+  LLVMAddIncoming(entry, entries, paths, 2);
+  set_callee(call, entry);
+}

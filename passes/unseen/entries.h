@@ -1,0 +1,20 @@
+/* How other code enters this module's functions.
+ *
+ * Each function that another module can reach gets a prefix, which says that it has barriers. If it
+ * may hand an object to its caller, it also gets two entries:
+ *
+ *     make:       object = make.body(...);  expose(object);  return object
+ *     make.body:  the function as it was written
+ *
+ * Instrumented code calls the second, so only a caller without barriers exposes anything. */
+#ifndef TRICOLOR_UNSEEN_ENTRIES_H
+#define TRICOLOR_UNSEEN_ENTRIES_H
+
+#include "support/pass.h"
+
+/* Fills `bodies`, which maps each new first entry to its second. */
+void make_entries(struct pass *pass, struct map *bodies);
+/* Whether the function is certainly defined here, with barriers. */
+bool is_surely_ours(LLVMValueRef function);
+
+#endif

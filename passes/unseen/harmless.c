@@ -1,0 +1,109 @@
+#include "unseen/harmless.h"
+
+#include "barriers/kinds.h"
+#include "support/bridge.h"
+#include "support/build.h"
+#include "support/ir.h"
+#include "unseen/glibc.h"
+
+#include <fnmatch.h>
+#include <string.h>
+
+#define HARMLESS_LIBRARIES "tricolor.harmless_libraries"
+
+/* Calls `visit` with each name of the option's list. */
+static void each_declared(struct pass *pass, void (*visit)(struct pass *pass, const char *name)) {
+  char list[LIST_SIZE], *rest = NULL;
+  memcpy(list, pass->options.harmless, sizeof list);
+  for (char *name = strtok_r(list, "+,", &rest); name; name = strtok_r(NULL, "+,", &rest))
+    visit(pass, name);
+}
+
+static void declare(struct pass *pass, const char *name) {
+  if (strstr(name, ".so")) {
+    LLVMAddNamedMetadataOperand(pass->module, HARMLESS_LIBRARIES, ir_string_node(pass, name));
+    return;
+  }
+  for (LLVMValueRef function = LLVMGetFirstFunction(pass->module); function;
+       function = LLVMGetNextFunction(function))
+    if (fnmatch(name, ir_name(function), 0) == 0)
+      ir_set_string_attribute(pass, function, ATTRIBUTE_HARMLESS);
+}
+
+void survey_calls(struct pass *pass) {
+  if (!pass->options.foreign) each_declared(pass, declare);
+}
+
+void declare_harmless_libraries(struct pass *pass) {
+  unsigned count = LLVMGetNamedMetadataNumOperands(pass->module, HARMLESS_LIBRARIES);
+  if (!count) return;
+  LLVMValueRef *names = (LLVMValueRef *)allocate_zeroed(count, sizeof *names);
+  LLVMGetNamedMetadataOperands(pass->module, HARMLESS_LIBRARIES, names);
+  LLVMValueRef constructor =
+      ir_begin_helper(pass, "tricolor.trust", LLVMFunctionType(pass->void_type, NULL, 0, false));
+  for (unsigned i = 0; i < count; i++) {
+    LLVMValueRef name = ir_string(pass, ir_node_string(names[i], 0));
+    ir_call(pass, "tri_rt_trust_library", pass->void_type, &name, 1);
+  }
+  LLVMBuildRetVoid(pass->builder);
+  bridge_add_constructor(constructor, TRI_ATTACH_PRIORITY + 1);
+  free((void *)names);
+}
+
+static bool starts_with_any(const char *name, const char *const *prefixes) {
+  while (*prefixes && !ir_starts_with(name, *prefixes)) prefixes++;
+  return *prefixes;
+}
+
+/* The runtime reports its own writes, and libatomic's get barriers at the call. A program may have
+ * functions of its own whose names begin as the runtime's do, but they have barriers too. */
+static const char *const instrumented[] = {"llvm.", "tri_rt_",   "tri_wrap_", "tri_inner_",
+                                           "GC_",   "__atomic_", NULL};
+
+static bool is_runtime_call(const char *name) {
+  static const char *const families[] = {"tri_alloc",
+                                         "tri_collect",
+                                         "tri_written",
+                                         "tri_expose",
+                                         "tri_pin",
+                                         "tri_unpin",
+                                         "tri_hash",
+                                         "tri_add_roots",
+                                         "tri_remove_roots",
+                                         "tri_blocking",
+                                         "tri_fiber_",
+                                         "tri_weak_",
+                                         "tri_ephemeron_",
+                                         "tri_table_",
+                                         "tri_finalize",
+                                         "tri_stat",
+                                         "tri_attach",
+                                         "tri_probe_",
+                                         NULL};
+  return starts_with_any(name, instrumented) || starts_with_any(name, families);
+}
+
+// clang-format off
+static const char *const cxx_readers[] = {
+    "_ZSt18_Rb_tree_increment", "_ZSt18_Rb_tree_decrement", "_ZSt11_Hash_bytes", "_ZdlPv", "_ZdaPv",
+    "_Znwm", "_Znam", "_ZNKSt8__detail20_Prime_rehash_policy", "__dynamic_cast", "__cxa_guard_",
+    "__cxa_allocate_exception", "__cxa_free_exception", "__cxa_begin_catch", "__cxa_throw",
+    "_Unwind_Resume", NULL};
+/* A string's buffer is a collected object if the program has replaced operator new. */
+static const char *const cxx_strings[] = {
+    "_ZNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE",
+    "_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE", NULL};
+// clang-format on
+
+enum harm harm_of(struct pass *pass, LLVMValueRef function) {
+  const char *name = ir_name(function) + (*ir_name(function) == '\1');
+  if (ir_has_string_attribute(function, ATTRIBUTE_HARMLESS)) return HARM_NONE;
+  if (starts_with_any(name, cxx_strings)) return HARM_IN_CALL;
+  if (!LLVMIsDeclaration(function) && LLVMGetLinkage(function) != LLVMAvailableExternallyLinkage)
+    return HARM_ANY;
+  if (is_runtime_call(name) || starts_with_any(name, cxx_readers)) return HARM_NONE;
+  enum glibc_effect effect = glibc_effect(name);
+  bool is_harmless = effect == GLIBC_READS ||
+                     (effect == GLIBC_WRITES_DATA && !barrier_of(&pass->options)->shades_old);
+  return is_harmless ? HARM_NONE : HARM_ANY;
+}

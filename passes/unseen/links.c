@@ -1,0 +1,119 @@
+#include "unseen/links.h"
+
+#include "support/build.h"
+#include "support/calls.h"
+#include "support/ir.h"
+#include "unseen/forward.h"
+#include "unseen/words.h"
+
+#include <inttypes.h>
+#include <llvm-c/Comdat.h>
+#include <stdio.h>
+#include <string.h>
+
+bool can_link(LLVMValueRef call) {
+  static const char *const in_memory[] = {"byval", "inalloca", "preallocated", "swifterror"};
+  LLVMValueRef callee = ir_callee(call);
+  LLVMTypeRef type = LLVMGetCalledFunctionType(call);
+  if (!callee || !*ir_name(callee) || type != LLVMGlobalGetValueType(callee) ||
+      LLVMIsFunctionVarArg(type) || returns_twice(call) ||
+      LLVMGetInstructionCallConv(call) != LLVMCCallConv)
+    return false;
+  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++)
+    for (size_t j = 0; j < sizeof in_memory / sizeof *in_memory; j++)
+      if (ir_call_attribute(call, i + 1, in_memory[j])) return false;
+  return true;
+}
+
+static uint32_t hashed(uint32_t hash, unsigned more) { return (hash ^ more) * UINT32_C(16777619); }
+
+/* Calls share a stub only if it would do the same for each. Modules may even disagree about a
+ * function's type. */
+static char *name_for(struct pass *pass, LLVMValueRef call, const char *role, bool exposes) {
+  char *type = LLVMPrintTypeToString(LLVMGetCalledFunctionType(call));
+  uint32_t hash = exposes;
+  for (const char *letter = type; *letter; letter++) hash = hashed(hash, (uint8_t)*letter);
+  for (unsigned i = 0; exposes && i < LLVMGetNumArgOperands(call); i++)
+    hash = hashed(hash, words_behind(pass, call, i));
+  LLVMDisposeMessage(type);
+  size_t size = strlen(ir_callee_name(call)) + SYMBOL_SIZE;
+  char *name = allocate_zeroed(size, 1);
+  (void)snprintf(name, size, "%s.%s.%08" PRIx32, ir_callee_name(call), role, hash);
+  return name;
+}
+
+/* The objects of a program share one copy. A JIT, which is whoever collects the errors, may drop
+ * one module and keep another, so each has its own. */
+static void share(struct pass *pass, LLVMValueRef global, const char *group) {
+  if (pass->errors || !strstr(LLVMGetTarget(pass->module), "linux")) return;
+  LLVMSetLinkage(global, LLVMLinkOnceAnyLinkage);
+  LLVMSetVisibility(global, LLVMHiddenVisibility);
+  LLVMSetComdat(global, LLVMGetOrInsertComdat(pass->module, group));
+}
+
+static void add_argument(struct pass *pass, struct words *words, LLVMValueRef argument,
+                         unsigned behind) {
+  if (!behind) add_words(pass, words, argument);
+  for (unsigned i = 0; i < behind; i++) {
+    LLVMValueRef place = ir_offset(pass, argument, ir_word(pass, i * pass->word_size));
+    PUSH(words->list, ir_own(pass, LLVMBuildLoad2(pass->builder, pass->word, place, "")));
+  }
+}
+
+static void define_stub(struct pass *pass, LLVMValueRef stub, LLVMValueRef link, LLVMValueRef model,
+                        bool exposes) {
+  LLVMValueRef function = ir_callee(model);
+  struct words words = {0};
+  ir_set_string_attribute(pass, stub, ATTRIBUTE_DONE);
+  ir_set_attribute(pass, stub, "optsize");
+  LLVMPositionBuilderAtEnd(pass->builder, LLVMGetEntryBasicBlock(stub));
+  LLVMSetCurrentDebugLocation2(pass->builder, NULL);
+  for (unsigned i = 0; exposes && i < LLVMCountParams(stub); i++)
+    add_argument(pass, &words, LLVMGetParam(stub, i), words_behind(pass, model, i));
+  LLVMValueRef entry = emit_enter(pass, function, link, ir_string(pass, ir_name(function)), &words);
+  LLVMValueRef call = forward_call(pass->builder, entry);
+  LLVMSetTailCallKind(call, LLVMTailCallKindMustTail);
+  LLVMBuildRet(pass->builder, LLVMTypeOf(call) == pass->void_type ? NULL : call);
+}
+
+static LLVMValueRef link_of(struct pass *pass, LLVMValueRef call, bool exposes) {
+  LLVMValueRef function = ir_callee(call);
+  char *name = name_for(pass, call, "link", exposes),
+       *stub_name = name_for(pass, call, "stub", exposes);
+  LLVMValueRef link = LLVMGetNamedGlobal(pass->module, name);
+  if (!link) {
+    LLVMValueRef stub = forward_new(function, stub_name);
+    link = LLVMAddGlobal(pass->module, pass->pointer, name);
+    LLVMSetInitializer(link, stub);
+    LLVMSetLinkage(link, LLVMInternalLinkage);
+    share(pass, link, name);
+    share(pass, stub, name);
+    forward_use_true_address(function);
+    define_stub(pass, stub, link, call, exposes);
+  }
+  free(name);
+  free(stub_name);
+  return link;
+}
+
+/* What the callee's declaration said of its arguments, an indirect call must say itself. */
+static void copy_attributes(struct pass *pass, LLVMValueRef call, LLVMValueRef callee) {
+  static const char *const promises[] = {"noreturn", "nounwind", "cold"};
+  for (size_t i = 0; i < sizeof promises / sizeof *promises; i++)
+    if (ir_has_attribute(callee, promises[i])) ir_set_attribute(pass, call, promises[i]);
+  for (unsigned index = LLVMAttributeReturnIndex; index <= LLVMCountParams(callee); index++) {
+    unsigned count = LLVMGetAttributeCountAtIndex(callee, index);
+    LLVMAttributeRef *attributes = (LLVMAttributeRef *)allocate_zeroed(count, sizeof *attributes);
+    LLVMGetAttributesAtIndex(callee, index, attributes);
+    for (unsigned i = 0; i < count; i++) LLVMAddCallSiteAttribute(call, index, attributes[i]);
+    free((void *)attributes);
+  }
+}
+
+void call_through_link(struct pass *pass, LLVMValueRef call, bool exposes) {
+  LLVMValueRef callee = ir_callee(call), link = link_of(pass, call, exposes);
+  ir_before(pass, call);
+  LLVMValueRef entry = ir_own(pass, LLVMBuildLoad2(pass->builder, pass->pointer, link, ""));
+  copy_attributes(pass, call, callee);
+  set_callee(call, entry);
+}

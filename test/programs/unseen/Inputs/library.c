@@ -1,0 +1,61 @@
+#include "library.h"
+
+#include <pthread.h>
+#include <stdarg.h>
+
+void *GC_malloc(size_t size);
+
+static uintptr_t kept; /* hidden */
+
+void store(void **slot, void *value) { *slot = value; }
+void store_tagged(uintptr_t slot_plus_one, void *value) { *(void **)(slot_plus_one - 1) = value; }
+void store_pair(struct pair pair) { *pair.slot = pair.value; }
+void store_large(struct large large) { *large.slot = large.value; }
+
+void store_ninth(long a, long b, long c, long d, long e, long f, long g, long h, void **slot,
+                 void *value) {
+  if (a + b + c + d + e + f + g + h == 36) *slot = value;
+}
+
+void store_variadic(int count, ...) {
+  va_list rest;
+  va_start(rest, count);
+  while (count--) {
+    void **slot = va_arg(rest, void **);
+    *slot = va_arg(rest, void *);
+  }
+  va_end(rest);
+}
+
+static void *store_there(void *pair) {
+  store_pair(*(struct pair *)pair);
+  return NULL;
+}
+
+void store_on_a_thread(void **slot, void *value) {
+  pthread_t thread;
+  struct pair pair = {slot, value};
+  if (pthread_create(&thread, NULL, store_there, &pair) == 0) pthread_join(thread, NULL);
+}
+
+static void store_privately(void **slot, void *value) { *slot = value; }
+void (*find_store(void))(void **slot, void *value) { return store_privately; }
+
+void keep(void **slot) { kept = ~(uintptr_t)slot; }
+void store_later(void *value) { *(void **)~kept = value; }
+
+static void **keep_first(void **slots) {
+  keep(slots);
+  return slots;
+}
+void **keep_sized(void *(*allocate)(size_t size)) { return keep_first(allocate(4096)); }
+void **keep_given(void *(*give)(void)) { return keep_first(give()); }
+void **keep_own(void) { return keep_first(GC_malloc(4096)); }
+
+void store_beyond(void ***holder, void *value) { **holder = value; }
+
+long count_words(void **slots, size_t count) {
+  long found = 0;
+  while (count--) found += slots[count] != NULL;
+  return found;
+}

@@ -1,0 +1,37 @@
+/* A library that is built without the pass. Each call makes it store `value` in `*slot`. */
+#ifndef LIBRARY_H
+#define LIBRARY_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+struct pair {
+  void **slot, *value;
+};
+struct large {
+  long padding[3];
+  void **slot, *value;
+};
+
+void store(void **slot, void *value);
+void store_tagged(uintptr_t slot_plus_one, void *value);
+void store_variadic(int count, ...); /* slots and values in turn */
+void store_pair(struct pair pair);
+void store_large(struct large large);
+void store_ninth(long a, long b, long c, long d, long e, long f, long g, long h, void **slot,
+                 void *value);
+void store_on_a_thread(void **slot, void *value);
+void (*find_store(void))(void **slot, void *value);
+
+/* These keep the slot, in memory that no collector scans, for store_later. */
+void keep(void **slot);
+void **keep_sized(void *(*allocate)(size_t size));
+void **keep_given(void *(*give)(void));
+void **keep_own(void); /* from GC_malloc */
+void store_later(void *value);
+
+/* Stores in the object that `*holder` points at, which it was never given. */
+void store_beyond(void ***holder, void *value);
+long count_words(void **slots, size_t count);
+
+#endif

@@ -1,0 +1,22 @@
+/* The second file of ours.c. */
+#include <gc.h>
+#include <stdarg.h>
+
+void **make(size_t size) { return GC_MALLOC(size); }
+void fill(void **slot, void *value) { *slot = value; }
+__attribute__((weak)) void fill_weakly(void **slot, void *value) { *slot = value; }
+
+void fill_all(void **slot, int count, ...) {
+  va_list rest;
+  va_start(rest, count);
+  while (count--) slot[count] = va_arg(rest, void *);
+  va_end(rest);
+}
+
+static void *first(void **slots) { return *slots; }
+static void *wrap(void **slots) {
+  void **box = make(16);
+  fill(box, slots);
+  return box;
+}
+void *(*volatile operations[])(void **slots) = {first, wrap};

@@ -1,0 +1,48 @@
+// Code that has barriers exposes nothing, in whatever file or library it lies, and the program
+// keeps its minor cycles.
+// RUN: for flags in -O0 -O2 '-O2 -fPIC' '-O2 -flto=thin' '-O2 -ffunction-sections -Wl,--gc-sections'; do \
+// RUN:   %tricc $flags %s %S/Inputs/other.c -o %t && %run %t || exit 1; done
+// RUN: %tricc -O2 -fPIC -shared %S/Inputs/other.c -o %t.so
+// RUN: %tricc -O2 %s %t.so -o %t && %run %t
+// RUN: %tricc -O2 -fno-pic -no-pie %s %t.so -o %t && %run %t
+//
+// Calls still go where the linker sends them.
+// RUN: %tricc -O2 -DWRAPPED -Wl,--wrap=fill %s %S/Inputs/other.c -o %t && %run %t
+#include "../core/Inputs/check.h"
+
+#include <gc.h>
+#include <string.h>
+
+void **make(size_t size);
+void fill(void **slot, void *value), fill_weakly(void **slot, void *value);
+void fill_all(void **slot, int count, ...);
+extern void *(*volatile operations[])(void **slots);
+
+#ifdef WRAPPED
+static int wrapped;
+void __real_fill(void **slot, void *value);
+void __wrap_fill(void **slot, void *value) { wrapped++, __real_fill(slot, value); }
+#endif
+
+enum { KEPT = 1000 };
+static void **kept[KEPT];
+
+static void *allocate(size_t size) { return GC_MALLOC(size); }
+static void *(*volatile allocator)(size_t size) = allocate;
+
+int main(void) {
+  for (int i = 0; i < 200 * KEPT; i++) {
+    void **object = kept[i % KEPT] = make(64);
+    char *text = allocator(300);
+    (void)snprintf(text, 300, "%d", i);
+    fill(object, operations[1](make(16)));
+    fill_weakly(object + 1, operations[0](object));
+    fill_all(object + 2, 2, text, GC_REALLOC(make(16), 100));
+    require(strlen(object[3]) > 0);
+  }
+  require(tri_stat("bytes_exposed") == 0 && tri_stat("cycles_minor") > 0);
+#ifdef WRAPPED
+  require(wrapped);
+#endif
+  return 0;
+}
