@@ -2,10 +2,13 @@
 
 #include "base/valgrind.h"
 
+#include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <linux/futex.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,7 +41,7 @@ __attribute__((format(printf, 1, 0))) static void report(const char *format, va_
   (void)vsnprintf(line + length, sizeof line - length - 1, format, arguments);
   length = strlen(line);
   line[length++] = '\n';
-  if (write(STDERR_FILENO, line, length) < 0) return; /* there is nowhere else to say it */
+  tri_os_write(STDERR_FILENO, line, length);
 }
 
 #define REPORT(format)                                                                             \
@@ -108,6 +111,13 @@ bool tri_os_is_readable(uintptr_t word) {
   return result == 0 || errno != EFAULT;
 }
 
+uintptr_t tri_os_readable_end(uintptr_t start, uintptr_t end) {
+  size_t page = tri_os_page_size();
+  while (start < end && tri_os_is_readable(align_down(start, WORD)))
+    start = align_down(start, page) + page;
+  return MIN(start, end);
+}
+
 void tri_os_release(uintptr_t start, size_t size) {
   uintptr_t end = align_down(start + size, tri_os_page_size());
   start = align_up(start, tri_os_page_size());
@@ -127,6 +137,52 @@ unsigned tri_os_processors(void) {
   /* The call fails only if there are more processors than the set can name. */
   return sched_getaffinity(0, sizeof set, &set) == 0 ? (unsigned)CPU_COUNT(&set) : CPU_SETSIZE;
 }
+
+static size_t static_tls_size;
+
+static void ask_for_tls_size(void) {
+  void (*get_info)(size_t *, size_t *);
+  size_t alignment;
+  *(void **)&get_info = dlsym(RTLD_DEFAULT, "_dl_get_tls_static_info");
+  if (get_info) get_info(&static_tls_size, &alignment);
+}
+
+size_t tri_os_static_tls_size(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, ask_for_tls_size);
+  return static_tls_size;
+}
+
+/* A usual stack would be a large part of a small `ulimit -d`. glibc takes the thread-locals out of
+ * the size that it is given. */
+bool tri_os_start_thread(pthread_t *thread, void *(*body)(void *), void *argument,
+                         const char *name) {
+  pthread_attr_t attributes;
+  sigset_t all;
+  size_t locals = align_up(tri_os_static_tls_size(), tri_os_page_size());
+  sigfillset(&all);
+  pthread_attr_init(&attributes);
+  if (locals) pthread_attr_setstacksize(&attributes, 256 * KIB + locals);
+  pthread_attr_setsigmask_np(&attributes, &all);
+  bool started = pthread_create(thread, &attributes, body, argument) == 0;
+  pthread_attr_destroy(&attributes);
+  if (started) pthread_setname_np(*thread, name);
+  return started;
+}
+
+int tri_os_open(const char *path, int flags) {
+  return (int)syscall(SYS_openat, AT_FDCWD, path, flags | O_CLOEXEC, 0666);
+}
+
+long tri_os_read_at(int file, void *buffer, size_t size, size_t offset) {
+  return syscall(SYS_pread64, file, buffer, size, offset);
+}
+
+long tri_os_write(int file, const void *data, size_t size) {
+  return syscall(SYS_write, file, data, size);
+}
+
+void tri_os_close(int file) { syscall(SYS_close, file); }
 
 uint64_t tri_os_now(void) {
   struct timespec now;

@@ -4,6 +4,8 @@
 
 #include "base/base.h"
 
+#include <pthread.h>
+
 #define PRINTF __attribute__((format(printf, 1, 2)))
 /* These write "tricolor: ..." to standard error without taking a lock. */
 PRINTF void tri_warn(const char *format, ...);
@@ -19,12 +21,26 @@ void tri_os_unmap(void *start, size_t size);
 bool tri_os_can_map(size_t size);
 bool tri_os_is_mapped(uintptr_t start, uintptr_t end);
 bool tri_os_is_readable(uintptr_t word);
+/* How far from `start` memory can be read, up to `end`. It costs a system call for each page. */
+uintptr_t tri_os_readable_end(uintptr_t start, uintptr_t end);
 /* Gives back the whole pages within the range, which then read as zero. */
 void tri_os_release(uintptr_t start, size_t size);
 void tri_os_prefer_huge_pages(uintptr_t start, size_t size);
 size_t tri_os_page_size(void);
 
 unsigned tri_os_processors(void);
+/* Of every thread's static thread-locals and descriptor; 0 if glibc does not say. The first call,
+ * which the first thread's registration makes, takes the loader's lock. */
+size_t tri_os_static_tls_size(void);
+/* Starts a joinable thread of the runtime's own, which takes no signal. */
+bool tri_os_start_thread(pthread_t *thread, void *(*body)(void *), void *argument,
+                         const char *name);
+
+/* As open, read, write and close, but no thread is cancelled in them. */
+int tri_os_open(const char *path, int flags);
+long tri_os_read_at(int file, void *buffer, size_t size, size_t offset);
+long tri_os_write(int file, const void *data, size_t size);
+void tri_os_close(int file);
 
 /* Times are in nanoseconds. */
 #define MICROSECOND UINT64_C(1000)

@@ -70,10 +70,12 @@ void tri_thread_attach(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   if (tri_local.thread) return;
   tri_config_start();
+  tri_os_static_tls_size();
   pthread_once(&once, create_exit_key);
   struct thread *self = tri_os_map(sizeof *self);
   self->id = gettid();
   self->stack = tri_find_stack();
+  self->bottom = &self->own_bottom;
   self->thread_pointer = __builtin_thread_pointer();
   if (!contains(self->stack, (uintptr_t)self->thread_pointer))
     self->static_tls = tri_static_tls((uintptr_t)self->thread_pointer);

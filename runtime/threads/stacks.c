@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#define UNKNOWN_STACK_SIZE (256 * KIB)
+
 struct fiber {
   uintptr_t start, end;
   uintptr_t floor;   /* above any guard pages */
@@ -74,22 +76,35 @@ static bool is_on_own_stack(const struct thread *thread, uintptr_t address) {
           tri_os_is_mapped(address, thread->stack.end));
 }
 
+void tri_stack_keep_bottom_in(void **variable) {
+  struct thread *self = current_thread();
+  if (!*variable) *variable = stack_bottom(self);
+  STORE(&self->bottom, variable, RELEASE);
+}
+
+/* The bottom that the program has set, unless that is on the thread's own stack; else 0. */
+static uintptr_t replaced_bottom(const struct thread *thread) {
+  uintptr_t bottom = (uintptr_t)stack_bottom(thread);
+  return contains(thread->stack, bottom - 1) ? 0 : bottom;
+}
+
+static bool is_on_signal_stack(void) {
+  stack_t alternate;
+  return sigaltstack(NULL, &alternate) == 0 && alternate.ss_flags & SS_ONSTACK;
+}
+
 uintptr_t tri_stack_top(uintptr_t stack_pointer) {
   if (is_on_own_stack(tri_local.thread, stack_pointer)) return tri_local.thread->stack.end;
+  uintptr_t bottom = replaced_bottom(tri_local.thread);
+  if (stack_pointer < bottom) return is_on_signal_stack() ? stack_pointer : bottom;
   if (pthread_mutex_trylock(&tri_heap.lock) != 0) {
-    stack_t alternate;
-    if (sigaltstack(NULL, &alternate) == 0 && alternate.ss_flags & SS_ONSTACK) return stack_pointer;
+    if (is_on_signal_stack()) return stack_pointer;
     lock_heap();
   }
   const struct fiber *fiber = fiber_at(stack_pointer);
   uintptr_t top = fiber ? fiber->end : stack_pointer;
   unlock_heap();
   return top;
-}
-
-static _Noreturn void unknown_stack(const struct thread *thread, uintptr_t address) {
-  tri_abort("thread %d runs on an unknown stack, at %#lx: declare it with tri_fiber_add",
-            thread->id, address);
 }
 
 /* A fiber may resume on another thread, so each of these finds its thread-locals afresh. */
@@ -107,9 +122,8 @@ static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
   struct fiber *fiber = fiber_at(stack_pointer);
   if (fiber)
     fiber->left_at = leaving ? stack_pointer : 0;
-  else if (!is_on_own_stack(self, stack_pointer))
-    unknown_stack(self, stack_pointer);
-  else if (!self->left_at || stack_pointer <= self->left_at)
+  else if (is_on_own_stack(self, stack_pointer) &&
+           (!self->left_at || stack_pointer <= self->left_at))
     self->left_at = leaving ? stack_pointer : 0;
   unlock_heap();
 }
@@ -148,6 +162,18 @@ static uintptr_t lowest_mapped(struct span stack) {
   return tri_os_is_mapped(stack.start, stack.end) ? stack.start : low;
 }
 
+/* A thread may be between setting its bottom and switching, so nothing is taken to be readable. */
+static uintptr_t guess_end(const struct thread *thread, uintptr_t at) {
+  static bool has_warned;
+  uintptr_t bottom = replaced_bottom(thread);
+  if (!bottom && !LOAD(thread->bottom, RELAXED) && tri_config.options.verify && !has_warned) {
+    has_warned = true;
+    tri_warn("thread %d runs on an unknown stack, at %#lx: declare it with tri_fiber_add",
+             thread->id, at);
+  }
+  return tri_os_readable_end(at, at < bottom ? bottom : at + UNKNOWN_STACK_SIZE);
+}
+
 static void visit_thread(const struct thread *thread, span_visitor *visit) {
   uintptr_t at = thread->stopped_at, left_at = LOAD(&thread->left_at, RELAXED);
   struct fiber *fiber = fiber_at(at);
@@ -157,12 +183,17 @@ static void visit_thread(const struct thread *thread, span_visitor *visit) {
     fiber->running = true;
     visit_frames(thread, at, fiber->end, visit);
   } else if (!is_on_own_stack(thread, at)) {
-    unknown_stack(thread, at);
+    visit_frames(thread, at, guess_end(thread, at), visit);
   } else {
     visit_frames(thread, left_at ? MIN(left_at, at) : at, thread->stack.end, visit);
     return;
   }
-  uintptr_t start = left_at ? left_at : lowest_mapped(thread->stack);
+  uintptr_t start = left_at, locals = (uintptr_t)thread->thread_pointer;
+  if (!start && replaced_bottom(thread) && !contains(thread->signal_stack, at)) {
+    if (!contains(thread->stack, locals)) return;
+    start = MAX(thread->stack.start, locals - tri_os_static_tls_size());
+  }
+  if (!start) start = lowest_mapped(thread->stack);
   tri_visit_thread_memory(thread, start, thread->stack.end, visit);
 }
 

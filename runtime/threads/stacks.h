@@ -2,7 +2,20 @@
 #ifndef TRICOLOR_THREADS_STACKS_H
 #define TRICOLOR_THREADS_STACKS_H
 
-#include "base/base.h"
+#include "threads/thread.h"
+
+/* Says that a thread runs, or is about to run, on a stack that ends at `bottom`. A pause scans that
+ * from the stack pointer up, and leaves the thread's own stack to the program. Any thread may call
+ * it, in a pause too, where it counts if the roots are still to be scanned. */
+INLINE void set_stack_bottom(struct thread *thread, void *bottom) {
+  STORE(thread->bottom, bottom, RELAXED);
+}
+INLINE void *stack_bottom(const struct thread *thread) {
+  void *bottom = LOAD(thread->bottom, RELAXED);
+  return bottom ? bottom : (void *)thread->stack.end;
+}
+/* From now on the calling thread's bottom is kept in `*variable`, which the program may assign. */
+void tri_stack_keep_bottom_in(void **variable);
 
 /* For pauses. */
 void tri_stacks_visit(span_visitor *visit);

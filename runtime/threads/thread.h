@@ -20,6 +20,8 @@ struct thread {
   uint32_t state;
   pid_t id;
   struct span stack;
+  void **bottom;        /* holds the end of the stack that the program says it runs on, or null */
+  void *own_bottom;     /* where `bottom` points, unless the program has a variable for it */
   uintptr_t stopped_at; /* in a pause: its registers and frames lie at or above this address */
   uintptr_t running_at; /* the stack pointer of the frame that a signal interrupted, or 0 */
   uintptr_t parked_at;

@@ -1,14 +1,8 @@
 #include "threads/tls.h"
 
-#include <dlfcn.h>
-
-/* glibc tells only the sanitizers' way how large the static TLS area is. It counts a descriptor of
- * unknown size too, hence the search for where the mapping ends. */
+/* The size counts a descriptor of unknown size too, hence the search for where the mapping ends. */
 struct span tri_static_tls(uintptr_t thread_pointer) {
-  void (*get_info)(size_t *, size_t *);
-  size_t size = 0, alignment, page = tri_os_page_size();
-  *(void **)&get_info = dlsym(RTLD_DEFAULT, "_dl_get_tls_static_info");
-  if (get_info) get_info(&size, &alignment);
+  size_t size = tri_os_static_tls_size(), page = tri_os_page_size();
 #ifdef __x86_64__
   struct span span = {thread_pointer - size, thread_pointer};
   while (span.start < span.end && !tri_os_is_mapped(span.start, span.end))
@@ -32,7 +26,8 @@ void tri_visit_thread_memory(const struct thread *thread, uintptr_t start, uintp
 }
 
 /* A module's block in another thread, from that thread's dynamic thread vector. A thread stopped
- * while it updates the vector shows stale entries, so the block must be checked to be mapped. */
+ * while it updates the vector shows stale entries, and so does one that has used no thread-local
+ * since the module's number was given to another. So the block may be freed, or smaller. */
 void tri_tls_visit(const struct thread *thread, size_t module, size_t size, span_visitor *visit) {
   struct dtv_entry {
     uintptr_t value, to_free;
@@ -45,7 +40,7 @@ void tri_tls_visit(const struct thread *thread, size_t module, size_t size, span
   if (module > dtv[-1].value) return;
   uintptr_t block = dtv[module].value;
   if (!block || block == UINTPTR_MAX || contains(thread->stack, block) ||
-      contains(thread->static_tls, block) || !tri_os_is_mapped(block, block + size))
+      contains(thread->static_tls, block))
     return;
-  tri_visit_thread_memory(thread, block, block + size, visit);
+  tri_visit_thread_memory(thread, block, tri_os_readable_end(block, block + size), visit);
 }

@@ -5,7 +5,7 @@
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=5000 %run %t
 // RUN: %tricc -O2 --tri-barrier=yuasa %s %t.o -o %t.yuasa
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=5000 %run %t.yuasa
-// RUN: not --crash %run %t undeclared 2>&1 | FileCheck %s
+// RUN: env TRICOLOR_OPTIONS=verify=1 %run %t undeclared 2>&1 | FileCheck %s
 // CHECK: unknown stack{{.*}}tri_fiber_add
 #include "Inputs/support.h"
 
@@ -23,7 +23,6 @@ typedef struct {
 /* From malloc, so that the registers saved in a context are not roots. */
 static Fiber *fibers;
 static tri_weak *weaks[FIBERS];
-static bool should_declare;
 
 static void swap_unseen(void *contexts) {
   foreign_swap(((ucontext_t **)contexts)[0], ((ucontext_t **)contexts)[1]);
@@ -53,7 +52,7 @@ static void create(int id) {
   Fiber *fiber = &fibers[id];
   fiber->stack = mmap(NULL, STACK_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   CHECK(fiber->stack != MAP_FAILED && mprotect(fiber->stack, 4096, PROT_NONE) == 0);
-  if (should_declare) CHECK(tri_fiber_add(fiber->stack, STACK_SIZE) == 0);
+  CHECK(tri_fiber_add(fiber->stack, STACK_SIZE) == 0);
   CHECK(getcontext(&fiber->context) == 0);
   fiber->context.uc_stack = (stack_t){.ss_sp = fiber->stack, .ss_size = STACK_SIZE};
   fiber->context.uc_link = &fiber->scheduler;
@@ -106,8 +105,27 @@ static void stack_in_a_frame(void) {
   switch_from_below();
 }
 
+static void collect_with_tokens(void) {
+  Token *volatile tokens[TOKENS];
+  fill_tokens(tokens);
+  collect_thoroughly();
+  CHECK(are_tokens(tokens));
+}
+
+/* A stack that nobody declared is scanned while a thread runs on it, and the verifier warns. */
+static int run_undeclared(void) {
+  Token *volatile tokens[TOKENS];
+  fill_tokens(tokens);
+  CHECK(getcontext(&in_frame) == 0);
+  in_frame.uc_stack = (stack_t){.ss_sp = malloc(STACK_SIZE), .ss_size = STACK_SIZE};
+  in_frame.uc_link = &below_frame;
+  makecontext(&in_frame, collect_with_tokens, 0);
+  CHECK(swapcontext(&below_frame, &in_frame) == 0 && are_tokens(tokens));
+  return 0;
+}
+
 int main(int argc, char **argv) {
-  should_declare = argc == 1 || strcmp(argv[1], "undeclared") != 0;
+  if (argc > 1 && strcmp(argv[1], "undeclared") == 0) return run_undeclared();
   without_trace(stack_in_a_frame);
   CHECK(fibers = calloc(FIBERS, sizeof *fibers));
   without_trace(run_all);
