@@ -57,7 +57,7 @@ def pick_settings(dice, options, variant):
                f"order={dice.choice(['depth', 'breadth'])}{move}"), {}
     if platform.machine() == "x86_64" and variant != "elide=off":
         yield f"verify=1,mode=incremental{move}", {"INTERRUPT": str(dice.randrange(1000))}
-    # Without verify, cells have no padding and the marker takes its fast path.
+    # Without verify, the marker takes its fast path.
     mode = dice.choice(["concurrent", "incremental"])
     yield f"mode={mode},stress={dice.randint(5, 80)}{move}", {}
 
@@ -70,11 +70,13 @@ class Batch:
         self.directory.mkdir(parents=True, exist_ok=True)
         self.source = self.directory / "programs.c"
         self.source.write_text(generate.generate("refs=typed" in options, seeds))
+        self.unseen = self.directory / "unseen.o"
 
     def build(self, compiler, name, flags):
         program = self.directory / name
         _, shown = run([*shlex.split(compiler), "-w", f"-I{HERE}", f"-I{RUNTIME}", *flags,
-                        self.source, HERE / "world.c", HERE / "interrupt.c", "-o", program])
+                        self.source, HERE / "world.c", HERE / "interrupt.c", self.unseen,
+                        "-o", program])
         program.with_suffix(".command").write_text(shown + "\n")
         return program
 
@@ -85,6 +87,7 @@ class Batch:
         return flags + ["-gline-tables-only"] * (variant == "check=on")
 
     def compare(self):
+        run([*shlex.split(self.arguments.clang), "-O2", "-c", HERE / "unseen.c", "-o", self.unseen])
         expected, _ = run([self.build(self.arguments.clang, "reference", ["-DNO_COLLECTOR"])])
         level = self.dice.choice(self.arguments.levels.split(",")).split()
         stats = self.directory / "stats.json"

@@ -39,6 +39,9 @@ class Program:
             (1.5, self.one_of(shapes.LOOPS)), (3, self.declare_node), (1.5, self.assign),
             (0.7, self.declare_array), (2.5, self.control), (0.5, self.setjmp), (0.7, self.call),
             (2, self.one_of(shapes.PROBES))]]
+        # An exposed object is scanned in every pause, which would hide a missing barrier.
+        if seed % 3 == 0:
+            self.mix.append((3, self.one_of(shapes.UNSEEN)))
 
     def name(self, prefix):
         self.names += 1

@@ -52,6 +52,15 @@ STORES = [
 PROBES = ["{ Ref young = $Y; Ref $t = $N; $t->$F = young; }"] * 4 + [
     "{ Ref $t = pick(); $t->value.node = $t; }"]  # only this word pins it
 
+# Code without barriers writes the slot, at once or in a later call that is not given it.
+UNSEEN = [
+    "{ Ref $t = $v; unseen_store(&$P, $t); }", "{ Ref $t = $v; unseen_store_pointer(&$P, $t); }",
+    "{ Ref young = $Y; Ref $t = $N; unseen_store(&$t->$F, young); }",
+    "{ Ref $t = $v; unseen_store_in_each($t, 2, &$P, &$e->$G); }",
+    "unseen_remember(&$P);", "unseen_store_later($v);",
+    "unseen_remember(&pick()->pair.left); age(); unseen_store_later($Y);",
+]
+
 DISGUISES = [
     "$d->group.box = $e->group.box;", "$d->value = $e->value;", "$d->pair = $e->pair;",
     "$d->group = $e->group; $e->group = (Group){0};", "$d->value.real = 0;",

@@ -92,6 +92,13 @@ void maybe_jump(jmp_buf *target);
 int by_id(const void *left, const void *right);
 Ref interposed(void); /* generated programs define it weakly, as a constructor */
 
+/* These are in unseen.c, which gets no barriers. */
+void unseen_store(Slots slot, Ref value);
+extern void (*volatile unseen_store_pointer)(Slots slot, Ref value);
+void unseen_remember(Slots slot);
+void unseen_store_later(Ref value);
+void unseen_store_in_each(Ref value, int count, ...);
+
 void interrupt_soon(void);
 
 extern const struct program {
