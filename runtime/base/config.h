@@ -41,6 +41,7 @@ INLINE bool may_use_marker_thread(void) { return tri_config.options.mode <= MODE
 INLINE uint8_t *table_at(uintptr_t address) {
   return (uint8_t *)(address + tri_config.displacement);
 }
+INLINE uint64_t *pause_count(void) { return (uint64_t *)(void *)table_at(TRI_PAUSE_COUNT); }
 INLINE bool is_marking(void) { return LOAD(tri_config.flags, RELAXED); }
 INLINE bool is_relocating(void) {
   return LOAD(tri_config.flags + (TRI_RELOCATING_FLAG - TRI_MARKING_FLAG), RELAXED);

@@ -4,6 +4,7 @@
 #include "cycle/pacer.h"
 #include "cycle/start.h"
 #include "features/exposed.h"
+#include "heap/cards.h"
 #include "heap/sweep.h"
 #include "mark/feature.h"
 #include "threads/thread.h"
@@ -53,6 +54,39 @@ INLINE bool open_run(struct thread *self, struct lane *lane, struct tri_run *run
   if (span.start < span.end) *run = (struct tri_run){span.start, span.end, rest->cell_size};
   allow_pauses();
   return span.start < span.end;
+}
+
+/* The cell may be marked, so its cards stand in for the promise Deferred. */
+static void *take_freed(struct lane *lane, size_t size) {
+  postpone_pauses();
+  uintptr_t cell = lane->freed_in == LOAD(pause_count(), RELAXED) ? lane->freed : 0;
+  lane->freed = cell ? load_word(cell) : 0;
+  if (cell) {
+    memset((void *)cell, 0, size);
+    dirty_cards(cell, cell + size);
+  }
+  __asm__ volatile("" : "+r"(cell));
+  allow_pauses();
+  return (void *)cell;
+}
+
+void tri_alloc_free(void *object) {
+  struct cell cell;
+  if (!tri_local.thread || !find_cell((uintptr_t)object, &cell) || has_layout(cell.block)) return;
+  if (cell.block->kind == BLOCK_LARGE) {
+    lock_heap();
+    if (!is_marking()) tri_sweep_free_large(cell);
+    unlock_heap();
+    return;
+  }
+  struct lane *lane = lane_of(tri_local.thread, cell.block->space);
+  postpone_pauses();
+  if (!is_marking()) {
+    *(uintptr_t *)cell.start = lane->freed_in == LOAD(pause_count(), RELAXED) ? lane->freed : 0;
+    lane->freed = cell.start;
+    lane->freed_in = LOAD(pause_count(), RELAXED);
+  }
+  allow_pauses();
 }
 
 static bool change_block(struct thread *self, unsigned space) {
@@ -131,7 +165,10 @@ static NOINLINE void *allocate_very_slowly(unsigned space, size_t size, bool cle
   struct thread *self = tri_local.thread;
   bool large = !tri_spaces[space].cell_size;
   if (UNLIKELY(tri_config.options.stress)) apply_stress(self, large);
-  void *object = large || tri_pacer_steps() > 1 ? NULL : take_cell(self, space);
+  struct lane *lane = large ? NULL : lane_of(self, space);
+  void *object =
+      lane && UNLIKELY(lane->freed) ? take_freed(lane, tri_spaces[space].cell_size) : NULL;
+  if (!object && lane && tri_pacer_steps() == 1) object = take_cell(self, space);
   if (object) return object;
 
   int saved = errno;

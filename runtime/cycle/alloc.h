@@ -13,6 +13,9 @@ extern void (*tri_warning_hook)(char *format, unsigned long argument);
 EXPORT void *tri_inner_tri_alloc(size_t size);
 /* As tri_alloc_leaf, but a large object need not be zero. */
 void *tri_alloc_uncleared(size_t size);
+/* Lets the memory of an object that nothing will use again be allocated before the next cycle. It
+ * does nothing during a cycle. */
+void tri_alloc_free(void *object);
 /* From a space that tri_space_add made for the class of `size`. */
 void *tri_alloc_in(unsigned space, size_t size);
 

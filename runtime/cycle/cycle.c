@@ -15,7 +15,8 @@ enum { SWEEP_BATCH = 256, RELEASE_STEP = 1 << 20 };
 
 static pthread_mutex_t cycle_lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local unsigned cycle_lock_depth;
-static int disabled;
+EXPORT int disabled __asm__("GC_dont_gc"); /* programs for libgc also write it directly */
+size_t tri_cycle_quiet_until;
 
 void tri_cycle_lock(void) {
   if (!cycle_lock_depth++) pthread_mutex_lock(&cycle_lock);
@@ -125,8 +126,13 @@ static bool has_business(size_t size) {
   return tri_pacer_is_due(size) || tri_pacer_has_surplus();
 }
 
+static bool is_quiet(void) {
+  return !is_marking() &&
+         LOAD(&tri_stats.bytes_allocated, RELAXED) < LOAD(&tri_cycle_quiet_until, RELAXED);
+}
+
 void tri_cycle_poll(size_t size) {
-  if (LOAD(&disabled, RELAXED)) return;
+  if (LOAD(&disabled, RELAXED) || is_quiet()) return;
   tri_work_prefault();
   size_t owed = tri_work_is_done() ? 0 : tri_pacer_owed(tri_work_is_delegated());
   if (!owed && !has_business(size) && !tri_prefault_is_close()) return;
@@ -171,7 +177,7 @@ bool tri_cycle_step(void) {
 /* Budgets of all sizes make cycles end at once, after a few pauses, or on the marker thread. */
 void tri_cycle_stress(void) {
   static uint64_t seed = 1;
-  if (!try_lock_cycle()) return;
+  if (is_quiet() || !try_lock_cycle()) return;
   uint64_t start = tri_os_now();
   seed = seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
   size_t words = ((size_t)1 << (seed >> 60)) - 1;

@@ -19,6 +19,9 @@ bool tri_cycle_step(void);
 /* Adds to the count of reasons not to collect, and returns it. */
 int tri_cycle_disable(int change);
 
+/* Until bytes_allocated reaches this, no cycle starts but for tri_cycle_collect. */
+extern size_t tri_cycle_quiet_until;
+
 /* No pause starts between these two, which nest. */
 void tri_cycle_lock(void);
 void tri_cycle_unlock(void);

@@ -74,7 +74,7 @@ static void stop_and_mark(void *argument) {
   struct attempt *attempt = argument;
   lock_heap();
   tri_world_stop(attempt->stack_pointer);
-  FETCH_ADD((uint64_t *)table_at(TRI_PAUSE_COUNT), 1, RELAXED);
+  FETCH_ADD(pause_count(), 1, RELAXED);
   RUN_FEATURES(stopped, );
   attempt->finished = mark(attempt->pause);
   if (attempt->finished) end_cycle();

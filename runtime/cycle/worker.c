@@ -114,20 +114,9 @@ static void *marker_thread(void *unused) {
   return unused;
 }
 
-/* The thread is not registered, and takes no signal. A usual stack would be a large part of a small
- * `ulimit -d`. */
 static bool start_thread(void) {
   pthread_t thread;
-  pthread_attr_t attributes;
-  sigset_t all;
-  sigfillset(&all);
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, 256 * KIB);
-  pthread_attr_setsigmask_np(&attributes, &all);
-  bool started = pthread_create(&thread, &attributes, marker_thread, NULL) == 0;
-  pthread_attr_destroy(&attributes);
-  if (started) pthread_setname_np(thread, "tricolor-marker");
-  return started;
+  return tri_os_start_thread(&thread, marker_thread, NULL, "tricolor-marker");
 }
 
 void tri_work_resume(bool delegate) {

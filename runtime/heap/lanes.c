@@ -87,13 +87,14 @@ static void move_all(struct vector *to, struct vector *from) {
 
 void tri_allocator_add(struct allocator *allocator) {
   allocator->next = allocators;
+  allocator->link = &allocators;
+  if (allocators) allocators->link = &allocator->next;
   allocators = allocator;
 }
 
 void tri_allocator_remove(struct allocator *allocator) {
-  struct allocator **link = &allocators;
-  while (*link != allocator) link = &(*link)->next;
-  *link = allocator->next;
+  *allocator->link = allocator->next;
+  if (allocator->next) allocator->next->link = allocator->link;
   FOR_EACH (struct lane, lane, &allocator->lanes) tri_lane_retire(lane);
   tri_vector_free(&allocator->lanes);
   move_all(&orphaned, &allocator->recent);

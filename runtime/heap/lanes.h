@@ -10,12 +10,14 @@ struct lane {
   struct tri_run run; /* unused if the space has one in tri_rt_runs */
   uint32_t block;     /* owned, or 0 */
   uint32_t next_cell; /* the search for the next patch starts here */
+  uintptr_t freed;    /* a list of cells that the program has freed, through their first words */
+  uint64_t freed_in;  /* the count of pauses then: a pause ends the list */
   struct patch rest;  /* of the present patch, after the run */
 };
 
 /* All of one thread's. It changes them only with pauses postponed, or with the heap locked. */
 struct allocator {
-  struct allocator *next;
+  struct allocator *next, **link;
   struct tri_run *runs; /* its tri_rt_runs; null once its thread-locals are gone */
   struct vector lanes;  /* of struct lane, by space */
   struct vector recent; /* of struct patch: those that were open since the last pause */

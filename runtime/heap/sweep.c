@@ -88,6 +88,19 @@ bool tri_sweep_some(size_t count) {
   return true;
 }
 
+void tri_sweep_free_large(struct cell cell) {
+  size_t index = block_of(cell.start);
+  tri_sweep_some(SIZE_MAX);
+  for (size_t i = COUNT(uint32_t, &retired); cell.block->state == BLOCK_USED && i--;) {
+    if (ITEMS(uint32_t, &retired)[i] != index) continue;
+    ITEMS(uint32_t, &retired)[i] = POP(uint32_t, &retired);
+    break;
+  }
+  if (is_marked(cell)) add_marked_bytes(-cell.size);
+  put_bit(tri_heap.marks, cell.bit, false);
+  tri_heap_free(index, blocks_for(cell.size));
+}
+
 static size_t take_partial(struct space *space, size_t *room) {
   size_t index = space->partial;
   struct block *block = &tri_heap.blocks[index];

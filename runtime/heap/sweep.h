@@ -17,6 +17,8 @@ void tri_sweep_begin(bool major);
 /* Sweeps up to `count` blocks; false if none was left. */
 bool tri_sweep_some(size_t count);
 bool tri_sweep_is_done(void);
+/* Between cycles: frees a large object at once. */
+void tri_sweep_free_large(struct cell cell);
 
 /* A block with room, now owned by the caller, or 0. `room` is its free bytes. */
 size_t tri_sweep_take_small(unsigned space, size_t *room);

@@ -37,7 +37,7 @@ uint64_t tri_stat(const char *key) {
 /* Opened at the start, so that a wrong name shows at once and a later chdir does not matter. */
 static int create(const char *option, const char *path) {
   if (!path) return -1;
-  int file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  int file = tri_os_open(path, O_WRONLY | O_CREAT | O_TRUNC);
   if (file < 0)
     tri_refuse("TRICOLOR_OPTIONS: cannot write %s=%s: %s", option, path, strerror(errno));
   return file;
@@ -80,6 +80,7 @@ __attribute__((destructor(101))) static void write_files(void) {
   tri_trace_stop(true);
   FILE *out = stats_file < 0 ? NULL : fdopen(stats_file, "w");
   if (!out) return;
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
   for (size_t i = 0; i < LENGTH(keys); i++)
     (void)fprintf(out, "%c\n  \"%s\": %" PRIu64, i ? ',' : '{', keys[i], tri_stat(keys[i]));
   (void)fputs(",\n  \"program\": ", out);

@@ -29,8 +29,8 @@ static void add(size_t *counter, size_t amount) { STORE(counter, *counter + amou
 
 void tri_mark_watch(int change) {
   marker.watchers += change;
-  marker.careful =
-      marker.watchers || tri_config.typed || tri_mark_requests.note_stale || barrier_uses_marks();
+  marker.careful = marker.watchers || tri_mark_requests.layouts || tri_config.typed ||
+                   tri_mark_requests.note_stale || barrier_uses_marks();
 }
 
 void tri_mark_begin(bool major) {

@@ -10,6 +10,7 @@
 struct mark_requests {
   bool pins;           /* record in tri_heap.pins the cells that ambiguous words name */
   bool pins_uncounted; /* and those that tri_mark_uncounted is given */
+  bool layouts;        /* some spaces are CONTENTS_TYPED, although the program is not typed */
   bool counts_cells;   /* keep each block's live_cells */
   /* Given a cell of a BLOCK_FROM block: where its object now starts, or 0 if it is dead. */
   uintptr_t (*locate)(struct cell cell, bool exact);
