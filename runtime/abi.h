@@ -160,7 +160,8 @@ enum tri_claim {
 #define TRI_WRAPPED_COPIES(X) \
   X(memcpy) X(memmove) X(mempcpy) X(bcopy) X(__memcpy_chk) X(__memmove_chk) X(__mempcpy_chk)
 /* These store no reference, so only deletion barriers and counts need them redirected. */
-#define TRI_WRAPPED_CLEARS(X) X(memset) X(bzero) X(explicit_bzero) X(__memset_chk)
+#define TRI_WRAPPED_CLEARS(X) X(memset) X(bzero) X(explicit_bzero) X(__memset_chk) \
+  X(__explicit_bzero_chk)
 /* These only read, so only moving needs them redirected. */
 #define TRI_WRAPPED_READERS(X) X(memcmp) X(bcmp)
 #define TRI_WRAPPED_WRITERS(X) \
@@ -179,7 +180,9 @@ enum tri_claim {
   X(connect) X(waitpid) X(readv) X(write) X(writev) X(__recv_chk) X(__recvfrom_chk) \
   X(__ppoll_chk) X(sem_clockwait) X(semop) X(semtimedop) X(msgsnd) X(msgrcv) \
   X(pthread_mutex_lock) X(pthread_cond_clockwait) X(pthread_tryjoin_np) X(pthread_timedjoin_np) \
-  X(pthread_clockjoin_np)
+  X(pthread_clockjoin_np) X(recvmmsg) X(preadv) X(preadv64) X(epoll_pwait2) X(setcontext) \
+  X(bsd_signal) X(ssignal) X(sysv_signal) X(sigset) X(sighold) X(sigblock) X(sigsetmask) \
+  X(__xpg_sigpause) X(signalfd)
 /* These write to the neighbours of the nodes that they are given. All but two are libstdc++'s. */
 #define TRI_WRAPPED_CONTAINERS(X) \
   X(insque) X(remque) X(_ZNSt8__detail15_List_node_base7_M_hookEPS0_) \

@@ -10,6 +10,7 @@ struct options {
   unsigned verify, mode, breadth_first, move_all;
   size_t stress, max_heap;
   size_t growth, markers; /* zero for the default; they may change at any time */
+  int signal;             /* that stops threads; zero for the default */
   const char *stats, *trace;
 };
 

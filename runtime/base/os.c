@@ -1,5 +1,6 @@
 #include "base/os.h"
 
+#include "base/sanitizers.h"
 #include "base/valgrind.h"
 
 #include <dlfcn.h>
@@ -37,6 +38,7 @@ __asm__(".pushsection .text\n.p2align 4\n.globl tri_os_save_registers\n"
 
 __attribute__((format(printf, 1, 0))) static void report(const char *format, va_list arguments) {
   char line[1024] = "tricolor: ";
+  msan_written(line, sizeof line);
   size_t length = strlen(line);
   (void)vsnprintf(line + length, sizeof line - length - 1, format, arguments);
   length = strlen(line);
@@ -70,7 +72,28 @@ void tri_os_out_of_memory(size_t size) {
   tri_abort("out of memory for %zu bytes of the collector's own tables", size);
 }
 
+/* Small mappings that were given back, by their number of pages. Each thread makes a few, and
+ * unmapping one interrupts every processor that the process runs on. */
+enum { SPARE_SIZES = 4, SPARES = 16 };
+static void *spares[SPARE_SIZES][SPARES];
+
+/* Exchanges `memory` for a spare mapping of its size if it is null, or else for an empty place. */
+static void *exchange_spare(void *memory, size_t size) {
+  size_t pages = align_up(size, tri_os_page_size()) / tri_os_page_size();
+  for (size_t i = 0; pages - 1 < SPARE_SIZES && i < SPARES; i++) {
+    void **place = &spares[pages - 1][i], *found = LOAD(place, RELAXED);
+    if (!found == !memory) continue;
+    if (memory) tsan_release(place);
+    if (!CAS(place, &found, memory, ACQ_REL)) continue;
+    if (found) tsan_acquire(place);
+    return found;
+  }
+  return memory;
+}
+
 void *tri_os_try_map(size_t size) {
+  void *spare = exchange_spare(NULL, size);
+  if (spare) return memset(spare, 0, align_up(size, tri_os_page_size()));
   void *memory = map(0, size);
   return memory == MAP_FAILED ? NULL : memory;
 }
@@ -89,6 +112,10 @@ bool tri_os_map_at(uintptr_t address, size_t size) {
 }
 
 void tri_os_unmap(void *start, size_t size) { munmap(start, size); }
+
+void tri_os_recycle(void *start, size_t size) {
+  if (exchange_spare(start, size)) munmap(start, size);
+}
 
 bool tri_os_can_map(size_t size) {
   void *memory = map(0, size);
@@ -124,6 +151,7 @@ void tri_os_release(uintptr_t start, size_t size) {
   /* madvise refuses locked memory. */
   if (start < end && madvise((void *)start, end - start, MADV_DONTNEED) != 0)
     memset((void *)start, 0, end - start);
+  if (start < end) msan_written((void *)start, end - start);
 }
 
 void tri_os_prefer_huge_pages(uintptr_t start, size_t size) {
@@ -168,6 +196,20 @@ bool tri_os_start_thread(pthread_t *thread, void *(*body)(void *), void *argumen
   pthread_attr_destroy(&attributes);
   if (started) pthread_setname_np(*thread, name);
   return started;
+}
+
+signal_set tri_os_mask(int how, signal_set signals) {
+  signal_set old = 0;
+  syscall(SYS_rt_sigprocmask, how, &signals, &old, sizeof old);
+  return old;
+}
+
+bool tri_os_can_borrow_signal(int number) {
+  static const int needed[] = {SIGKILL, SIGSTOP, SIGSEGV, SIGBUS,  SIGFPE,
+                               SIGILL,  SIGTRAP, SIGSYS,  SIGABRT, SIGCONT};
+  for (size_t i = 0; i < LENGTH(needed); i++)
+    if (number == needed[i]) return false;
+  return (number > 0 && number < 32) || (number >= SIGRTMIN && number <= SIGRTMAX);
 }
 
 int tri_os_open(const char *path, int flags) {

@@ -18,6 +18,8 @@ void *tri_os_try_map(size_t size);
 _Noreturn void tri_os_out_of_memory(size_t size);
 bool tri_os_map_at(uintptr_t address, size_t size);
 void tri_os_unmap(void *start, size_t size);
+/* The same for all that one call of tri_os_map gave. A later call may be given it again. */
+void tri_os_recycle(void *start, size_t size);
 bool tri_os_can_map(size_t size);
 bool tri_os_is_mapped(uintptr_t start, uintptr_t end);
 bool tri_os_is_readable(uintptr_t word);
@@ -35,6 +37,14 @@ size_t tri_os_static_tls_size(void);
 /* Starts a joinable thread of the runtime's own, which takes no signal. */
 bool tri_os_start_thread(pthread_t *thread, void *(*body)(void *), void *argument,
                          const char *name);
+
+/* The kernel's form of a signal mask. */
+typedef uint64_t signal_set;
+INLINE signal_set signal_bit(int number) { return UINT64_C(1) << (number - 1); }
+/* As sigprocmask, and returns the old mask. */
+signal_set tri_os_mask(int how, signal_set signals);
+/* Whether a signal can be caught, and is neither glibc's own nor a fault. */
+bool tri_os_can_borrow_signal(int number);
 
 /* As open, read, write and close, but no thread is cancelled in them. */
 int tri_os_open(const char *path, int flags);

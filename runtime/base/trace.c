@@ -18,7 +18,7 @@ PRINTF static void emit(const char *format, ...) {
   int length = vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
   int file = LOAD(&trace_file, RELAXED);
-  if (file < 0 || write(file, text, (size_t)length) == length) return;
+  if (file < 0 || tri_os_write(file, text, (size_t)length) == length) return;
   STORE(&trace_file, -1, RELAXED);
   tri_warn("cannot write trace=%s; it ends here", tri_config.options.trace);
 }
@@ -58,7 +58,7 @@ void tri_trace_stop(bool complete) {
   int file = __atomic_exchange_n(&trace_file, -1, __ATOMIC_RELAXED);
   if (file < 0) return;
   if (complete)
-    dprintf(file, "\n]\n");
+    tri_os_write(file, "\n]\n", 3);
   else
-    close(file);
+    tri_os_close(file);
 }

@@ -23,6 +23,6 @@ void tri_vector_reserve(struct vector *vector, size_t capacity) {
 }
 
 void tri_vector_free(struct vector *vector) {
-  if (vector->data) tri_os_unmap(vector->data, vector->capacity);
+  if (vector->data) tri_os_recycle(vector->data, vector->capacity);
   *vector = (struct vector){0};
 }

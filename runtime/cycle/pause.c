@@ -67,13 +67,17 @@ static bool mark(const struct pause *pause) {
 struct attempt {
   const struct pause *pause;
   uintptr_t stack_pointer;
-  bool finished;
+  bool stopped, finished;
 };
 
 static void stop_and_mark(void *argument) {
   struct attempt *attempt = argument;
   lock_heap();
-  tri_world_stop(attempt->stack_pointer);
+  attempt->stopped = tri_world_stop(attempt->stack_pointer);
+  if (!attempt->stopped) {
+    unlock_heap();
+    return;
+  }
   FETCH_ADD(pause_count(), 1, RELAXED);
   RUN_FEATURES(stopped, );
   attempt->finished = mark(attempt->pause);
@@ -86,11 +90,14 @@ static void stop_and_mark(void *argument) {
 /* One of the program's signal handlers, run in the middle, would be a thread that is not stopped.
  */
 static NOINLINE bool without_signals(const struct pause *pause, uintptr_t stack_pointer) {
-  struct attempt attempt = {pause, stack_pointer, false};
+  struct attempt attempt = {pause, stack_pointer, false, false};
   sigset_t all, old;
   sigfillset(&all);
   pthread_sigmask(SIG_BLOCK, &all, &old);
-  tri_roots_with_libraries_fixed(stop_and_mark, &attempt);
+  for (;; tri_world_await_stragglers()) {
+    tri_roots_with_libraries_fixed(stop_and_mark, &attempt);
+    if (attempt.stopped) break;
+  }
   pthread_sigmask(SIG_SETMASK, &old, NULL);
   return attempt.finished;
 }

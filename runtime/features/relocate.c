@@ -109,8 +109,9 @@ bool tri_is_old_address(uintptr_t address) {
   if (!find_from_cell(address, &cell)) return false;
   uintptr_t now = tri_forwarded_start(cell);
   if (now) return now != cell.start;
-  return test_bit(tri_heap.finished, cell.bit) && !test_bit(tri_heap.pins, cell.bit) &&
-         tri_forwarded_start(cell) != cell.start;
+  if (!test_bit(tri_heap.finished, cell.bit) || test_bit(tri_heap.pins, cell.bit)) return false;
+  FENCE(ACQUIRE); /* a cell loses its pin only after it is forwarded to itself */
+  return tri_forwarded_start(cell) != cell.start;
 }
 
 /* The release lets a thread that loads the healed slot see the copy. */

@@ -23,8 +23,7 @@ _Noreturn void __chk_fail(void);
 #define BLOCKING_THEN(Result, name, parameters, arguments, afterwards)                             \
   EXPORT Result tri_wrap_##name parameters {                                                       \
     Result result;                                                                                 \
-    PARKED_DO(result = name arguments);                                                            \
-    afterwards;                                                                                    \
+    PARKED_THEN(result = name arguments, afterwards);                                              \
     return result;                                                                                 \
   }
 #define BLOCKING(Result, name, parameters, arguments)                                              \
@@ -32,6 +31,28 @@ _Noreturn void __chk_fail(void);
 /* The kernel may hand back pointers that the program gave it. */
 #define FILLED(buffer, unit)                                                                       \
   if (result > 0) tri_written(buffer, (size_t)result *(unit))
+
+/* With MSG_TRUNC the result may exceed the buffer. */
+#define RECEIVED(buffer, size)                                                                     \
+  if (result > 0) tri_written(buffer, MIN((size_t)result, size))
+#define DESCRIBED(info)                                                                            \
+  if (result > 0) tri_written(info, sizeof(siginfo_t))
+
+static void note_scattered(const struct iovec *parts, size_t count, ssize_t result) {
+  size_t left = result > 0 ? (size_t)result : 0;
+  for (size_t i = 0; left && i < count; left -= MIN(left, parts[i].iov_len), i++)
+    tri_written(parts[i].iov_base, MIN(left, parts[i].iov_len));
+}
+
+static void note_messages(const struct mmsghdr *messages, int count) {
+  for (const struct mmsghdr *message = messages; count-- > 0; message++)
+    note_scattered(message->msg_hdr.msg_iov, message->msg_hdr.msg_iovlen, message->msg_len);
+}
+
+/* glibc has had it since 2.35. */
+__attribute__((weak)) int epoll_pwait2(int, struct epoll_event *, int, const struct timespec *,
+                                       const sigset_t *);
+int __xpg_sigpause(int number);
 
 typedef const struct timespec *Time;
 typedef struct sockaddr *Address;
@@ -45,8 +66,11 @@ BLOCKING(int, thrd_sleep, (Time time, struct timespec *left), (time, left))
 BLOCKING(int, clock_nanosleep, (clockid_t clock, int flags, Time time, struct timespec *left),
          (clock, flags, time, left))
 BLOCKING(int, sigwait, (const sigset_t *set, int *number), (set, number))
-BLOCKING(int, sigwaitinfo, (const sigset_t *set, siginfo_t *info), (set, info))
-BLOCKING(int, sigtimedwait, (const sigset_t *set, siginfo_t *info, Time time), (set, info, time))
+BLOCKING_THEN(int, sigwaitinfo, (const sigset_t *set, siginfo_t *info), (set, info),
+              DESCRIBED(info))
+BLOCKING_THEN(int, sigtimedwait, (const sigset_t *set, siginfo_t *info, Time time),
+              (set, info, time), DESCRIBED(info))
+BLOCKING(int, __xpg_sigpause, (int number), (number))
 BLOCKING(int, poll, (struct pollfd *files, nfds_t count, int time), (files, count, time))
 BLOCKING(int, select, (int count, fd_set *in, fd_set *out, fd_set *odd, struct timeval *time),
          (count, in, out, odd, time))
@@ -60,6 +84,9 @@ BLOCKING(int, pselect,
          (count, in, out, odd, time, UNBLOCKING_STOPS(mask)))
 BLOCKING_THEN(int, epoll_pwait,
               (int file, struct epoll_event *events, int count, int time, const sigset_t *mask),
+              (file, events, count, time, UNBLOCKING_STOPS(mask)), FILLED(events, sizeof *events))
+BLOCKING_THEN(int, epoll_pwait2,
+              (int file, struct epoll_event *events, int count, Time time, const sigset_t *mask),
               (file, events, count, time, UNBLOCKING_STOPS(mask)), FILLED(events, sizeof *events))
 BLOCKING(int, sem_wait, (sem_t *semaphore), (semaphore))
 BLOCKING(int, sem_timedwait, (sem_t *semaphore, Time time), (semaphore, time))
@@ -84,15 +111,25 @@ BLOCKING(int, cnd_wait, (cnd_t *condition, mtx_t *mutex), (condition, mutex))
 BLOCKING(int, cnd_timedwait, (cnd_t *condition, mtx_t *mutex, Time time), (condition, mutex, time))
 BLOCKING_THEN(ssize_t, read, (int file, void *buffer, size_t size), (file, buffer, size),
               FILLED(buffer, 1))
-BLOCKING(ssize_t, readv, (int file, const struct iovec *parts, int count), (file, parts, count))
+BLOCKING_THEN(ssize_t, readv, (int file, const struct iovec *parts, int count),
+              (file, parts, count), note_scattered(parts, (size_t)count, result))
 BLOCKING(ssize_t, write, (int file, const void *buffer, size_t size), (file, buffer, size))
 BLOCKING(ssize_t, writev, (int file, const struct iovec *parts, int count), (file, parts, count))
 BLOCKING_THEN(ssize_t, recv, (int file, void *buffer, size_t size, int flags),
-              (file, buffer, size, flags), FILLED(buffer, 1))
+              (file, buffer, size, flags), RECEIVED(buffer, size))
 BLOCKING_THEN(ssize_t, recvfrom,
               (int file, void *buffer, size_t size, int flags, Address from, socklen_t *length),
-              (file, buffer, size, flags, from, length), FILLED(buffer, 1))
-BLOCKING(ssize_t, recvmsg, (int file, struct msghdr *message, int flags), (file, message, flags))
+              (file, buffer, size, flags, from, length), RECEIVED(buffer, size))
+BLOCKING_THEN(ssize_t, recvmsg, (int file, struct msghdr *message, int flags),
+              (file, message, flags),
+              if (result > 0) note_scattered(message->msg_iov, message->msg_iovlen, result))
+BLOCKING_THEN(int, recvmmsg,
+              (int file, struct mmsghdr *messages, unsigned count, int flags, struct timespec *time),
+              (file, messages, count, flags, time), note_messages(messages, result))
+BLOCKING_THEN(ssize_t, preadv, (int file, const struct iovec *parts, int count, off_t offset),
+              (file, parts, count, offset), note_scattered(parts, (size_t)count, result))
+BLOCKING_THEN(ssize_t, preadv64, (int file, const struct iovec *parts, int count, off_t offset),
+              (file, parts, count, offset), note_scattered(parts, (size_t)count, result))
 BLOCKING(ssize_t, send, (int file, const void *buffer, size_t size, int flags),
          (file, buffer, size, flags))
 BLOCKING(ssize_t, sendto,

@@ -61,3 +61,7 @@ CHECKED(memcpy, const void *)
 CHECKED(memmove, const void *)
 CHECKED(mempcpy, const void *)
 CHECKED(memset, int)
+
+EXPORT void tri_wrap___explicit_bzero_chk(void *to, size_t size, size_t room) {
+  HOLD(tri_wrap___memset_chk(to, 0, size, room));
+}

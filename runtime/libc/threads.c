@@ -1,5 +1,6 @@
 /* The calls that make, join and switch threads, and keep their keys. */
 #include "barriers/copy.h"
+#include "features/exposed.h"
 #include "threads/births.h"
 #include "threads/register.h"
 #include "threads/world.h"
@@ -16,14 +17,19 @@ EXPORT _Noreturn void tri_wrap_pthread_exit(void *result) {
   pthread_exit(result);
 }
 
+/* A thread whose joiner is cancelled can still be joined. */
+static void give_up_claim(void *birth) { tri_birth_unclaim(birth, false); }
+
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define JOIN(name, parameters, arguments)                                                          \
   EXPORT int tri_wrap_##name parameters {                                                          \
     struct birth *birth = tri_birth_claim(thread);                                                 \
+    struct _pthread_cleanup_buffer cleanup;                                                        \
     void *value;                                                                                   \
     int error;                                                                                     \
-    PARKED_DO(error = name arguments);                                                             \
-    if (!error && result) tri_store(result, value);                                                \
+    _pthread_cleanup_push(&cleanup, give_up_claim, birth);                                         \
+    PARKED_THEN(error = name arguments, if (!error && result) tri_store(result, value));           \
+    _pthread_cleanup_pop(&cleanup, false);                                                         \
     tri_birth_unclaim(birth, !error);                                                              \
     return error;                                                                                  \
   }
@@ -87,10 +93,23 @@ static void swap_contexts(void *argument) {
   swap->result = swapcontext(swap->from, swap->to);
 }
 
+/* getcontext or swapcontext wrote the mask, so it is not constant. */
+static void let_stops_through(const ucontext_t *context) {
+  signal_set mask = signals_in(&context->uc_sigmask), allowed = tri_without_stops(mask);
+  if (allowed != mask) ((ucontext_t *)context)->uc_sigmask.__val[0] = allowed;
+}
+
+/* The saved registers, and a stack that is a collected object, are written with no barrier. */
 EXPORT int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
   struct swap swap = {from, to, 0};
-  sigset_t *mask = (sigset_t *)&to->uc_sigmask; /* getcontext or swapcontext wrote it */
-  if (sigismember(mask, STOP_SIGNAL)) sigdelset(mask, STOP_SIGNAL);
+  let_stops_through(to);
+  tri_expose_at((uintptr_t)from, "swapcontext", __builtin_return_address(0));
+  tri_expose_at((uintptr_t)&swap, "swapcontext", __builtin_return_address(0));
   tri_fiber_switch(swap_contexts, &swap);
   return swap.result;
+}
+
+EXPORT int tri_wrap_setcontext(const ucontext_t *to) {
+  let_stops_through(to);
+  return setcontext(to);
 }

@@ -1,6 +1,7 @@
 /* libc functions that write pointers into the caller's memory. */
 #include "barriers/barrier.h"
 #include "barriers/copy.h"
+#include "base/unwind.h"
 #include "cycle/alloc.h"
 #include "cycle/cycle.h"
 #include "threads/thread.h"
@@ -51,6 +52,26 @@ static void note_permuted(uintptr_t start, uintptr_t end) {
 
 typedef int comparison(const void *, const void *, void *);
 
+struct sorting {
+  char *base;
+  size_t count, size;
+  comparison *compare;
+  void *argument;
+  char *keeper; /* if null, collection is disabled */
+};
+
+static void sort(void *argument) {
+  const struct sorting *sorting = argument;
+  qsort_r(sorting->base, sorting->count, sorting->size, sorting->compare, sorting->argument);
+}
+
+static void end_sorting(void *argument) {
+  const struct sorting *sorting = argument;
+  uintptr_t start = (uintptr_t)sorting->base;
+  note_permuted(start, start + sorting->count * sorting->size);
+  if (!sorting->keeper) tri_cycle_disable(-1);
+}
+
 /* While libc sorts, elements lie in its own buffer or in pieces. A copy in the heap keeps their
  * targets alive and, being ambiguous, in place. Without room for one, collection has to wait. */
 EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *compare,
@@ -60,15 +81,13 @@ EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *
     qsort_r(base, count, size, compare, argument);
     return;
   }
-  char *keeper = new_keeper(start, end);
-  if (!keeper) tri_cycle_disable(1);
+  struct sorting sorting = {base, count, size, compare, argument, new_keeper(start, end)};
+  if (!sorting.keeper) tri_cycle_disable(1);
   tri_before_read(base, end - start);
-  note_permuted(start, end); /* the comparison may leave by longjmp */
-  qsort_r(base, count, size, compare, argument);
-  note_permuted(start, end);
-  HOLD(keeper);
-  HOLD(base);
-  if (!keeper) tri_cycle_disable(-1);
+  note_permuted(start, end); /* the comparison may switch to another stack for good */
+  tri_protect(sort, end_sorting, &sorting);
+  end_sorting(&sorting);
+  HOLD(&sorting);
 }
 
 static int compare_plainly(const void *a, const void *b, void *compare) {

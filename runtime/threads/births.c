@@ -1,5 +1,6 @@
 #include "threads/births.h"
 
+#include "base/registry.h"
 #include "threads/register.h"
 
 #include <errno.h>
@@ -12,12 +13,14 @@ struct birth {
   void *(*function)(void *);
   thrd_start_t c11_function;
   pthread_t thread;
-  sigset_t mask;
+  signal_set mask;
   struct birth *next, **link;
   bool created, ended;
-  bool claimed, detached; /* somebody is joining it; nobody will */
+  bool detached; /* nobody will join it */
 };
 static struct birth *births;
+static struct registry unclaimed; /* by identifier: joinable threads that nobody is joining */
+static size_t unstarted;          /* joinable threads that have still to say who they are */
 static _Thread_local struct birth *own_birth;
 static void *volatile first_thread_result; /* a root, as every global is */
 
@@ -33,7 +36,7 @@ static void enlist(struct birth *birth) {
   births = birth;
 }
 
-/* Unlocks the heap, and frees the record if it has no more use. */
+/* Unlocks the heap, and frees the record, which may be null, if it has no more use. */
 static void settle(struct birth *birth) {
   bool over = birth && birth->created && birth->detached && birth->ended;
   if (over) {
@@ -44,9 +47,30 @@ static void settle(struct birth *birth) {
   if (over) free(birth);
 }
 
+static struct birth *take_unclaimed(pthread_t thread) {
+  struct entry *entry = tri_registry_find(&unclaimed, thread);
+  if (!entry) return NULL;
+  struct birth *birth = (struct birth *)entry->value;
+  tri_registry_remove(&unclaimed, entry);
+  return birth;
+}
+
+/* Lets a joiner find the record. Returns that of an older thread with the same identifier, which
+ * code that the pass never saw has joined or detached; or null. */
+static struct birth *offer(struct birth *birth) {
+  struct birth *older = take_unclaimed(birth->thread);
+  if (older) older->detached = true;
+  struct entry *entry = tri_registry_add(&unclaimed, birth->thread);
+  if (entry) entry->value = (uintptr_t)birth;
+  return older;
+}
+
 void tri_births_forget(void) {
   births = NULL;
+  unstarted = 0;
+  tri_registry_clear(&unclaimed);
   if (own_birth) enlist(own_birth);
+  if (own_birth && !own_birth->detached) offer(own_birth);
 }
 
 void tri_birth_set_result(void *result) {
@@ -57,6 +81,7 @@ void tri_birth_set_result(void *result) {
 }
 
 static void end_life(void *birth) {
+  stop_postponing(); /* it may have been cancelled asynchronously */
   lock_heap();
   own_birth = NULL;
   ((struct birth *)birth)->ended = true;
@@ -72,9 +97,10 @@ static void *start(void *argument) {
   birth->thread = pthread_self();
   void *value = birth->value;
   birth->value = NULL;
-  unlock_heap();
+  unstarted -= !birth->detached;
+  settle(birth->detached ? NULL : offer(birth));
   pthread_cleanup_push(end_life, birth);
-  pthread_sigmask(SIG_SETMASK, UNBLOCKING_STOPS(&birth->mask), NULL);
+  tri_os_mask(SIG_SETMASK, tri_without_stops(birth->mask));
   result = birth->function ? birth->function(value) : (void *)(intptr_t)birth->c11_function(value);
   tri_birth_set_result(result);
   pthread_cleanup_pop(1);
@@ -89,19 +115,23 @@ int tri_birth_create(pthread_t *thread, const pthread_attr_t *attributes, void *
   if (!birth) return EAGAIN;
   current_thread();
   if (attributes) pthread_attr_getdetachstate(attributes, &state);
-  sigset_t mask;
-  tri_mask_signals(&mask); /* no handler may run on the new thread before it has registered */
-  if (!attributes || pthread_attr_getsigmask_np(attributes, &model.mask) != 0) model.mask = mask;
+  /* No handler may run on the new thread before it has registered. */
+  signal_set mask = model.mask = tri_mask_signals();
+  sigset_t given;
+  if (attributes && pthread_attr_getsigmask_np(attributes, &given) == 0)
+    model.mask = signals_in(&given);
   lock_heap();
   *birth = model;
   birth->detached = state == PTHREAD_CREATE_DETACHED;
+  unstarted += !birth->detached;
   enlist(birth);
   unlock_heap();
   /* The new thread may free the memory of `*thread`, so it is not read back. */
   int error = pthread_create(thread, attributes, start, birth);
-  pthread_sigmask(SIG_SETMASK, &mask, NULL);
+  tri_os_mask(SIG_SETMASK, mask);
   lock_heap();
   birth->created = true;
+  if (error) unstarted -= !birth->detached;
   if (error) birth->detached = birth->ended = true;
   settle(birth);
   return error;
@@ -109,25 +139,18 @@ int tri_birth_create(pthread_t *thread, const pthread_attr_t *attributes, void *
 
 struct birth *tri_birth_claim(pthread_t thread) {
   for (;;) {
-    bool unknown = false;
     lock_heap();
-    for (struct birth *birth = births; birth; birth = birth->next) {
-      if (birth->claimed || birth->detached) continue;
-      if (birth->thread && pthread_equal(birth->thread, thread)) {
-        birth->claimed = true;
-        unlock_heap();
-        return birth;
-      }
-      unknown |= !birth->thread;
-    }
+    struct birth *birth = take_unclaimed(thread);
+    bool may_come = unstarted;
     unlock_heap();
-    if (!unknown) return NULL;
-    sched_yield(); /* it may be a thread that has not yet run far enough to say who it is */
+    if (birth || !may_come) return birth;
+    sched_yield();
   }
 }
 
 void tri_birth_unclaim(struct birth *birth, bool for_good) {
+  if (!birth) return;
   lock_heap();
-  if (birth) birth->claimed = false, birth->detached = for_good;
-  settle(birth);
+  birth->detached = for_good;
+  settle(for_good ? birth : offer(birth));
 }

@@ -1,6 +1,6 @@
 #include "threads/register.h"
 
-#include "threads/signals.h"
+#include "base/sanitizers.h"
 #include "threads/tls.h"
 
 #include <limits.h>
@@ -11,10 +11,12 @@
 
 static pthread_key_t exit_key;
 
+/* The kernel's random bytes lie above argv and environ, which a program may overwrite. Asking glibc
+ * about the first thread would need /proc. */
+static uintptr_t first_stack_end(void) { return align_down(getauxval(AT_RANDOM), WORD); }
+
 struct span tri_find_stack(void) {
-  /* The kernel's random bytes lie above argv and environ, which a program may overwrite. Asking
-   * glibc about the first thread would need /proc. */
-  uintptr_t top = align_down(getauxval(AT_RANDOM), WORD);
+  uintptr_t top = first_stack_end();
   uintptr_t here = (uintptr_t)__builtin_frame_address(0);
   if (gettid() == getpid() && here < top && tri_os_is_mapped(here, top)) {
     struct rlimit limit = {8 * MIB, 0};
@@ -32,12 +34,11 @@ struct span tri_find_stack(void) {
 }
 
 static void forget(struct thread *thread) {
-  struct thread **link = &tri_threads;
-  while (*link != thread) link = &(*link)->next;
-  *link = thread->next;
+  *thread->link = thread->next;
+  if (thread->next) thread->next->link = thread->link;
   tri_allocator_remove(&thread->allocator);
   tri_vector_free(&thread->specific);
-  tri_os_unmap(thread, sizeof *thread);
+  tri_os_recycle(thread, sizeof *thread);
 }
 
 void tri_thread_unregister(void) {
@@ -51,14 +52,17 @@ void tri_thread_unregister(void) {
   unlock_heap();
 }
 
-/* Other keys' destructors may use references, so this asks to be called until the last round. */
+/* Other keys' destructors may use references, so this asks to be called until the last round. A
+ * sanitizer forgets the thread in that round, so it is then one sooner. */
 static void on_exit_round(void *thread) {
   tri_rt_frames = NULL;
-  if (++tri_local.thread->exit_rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
+  stop_postponing(); /* it may have been cancelled asynchronously */
+  unsigned rounds = PTHREAD_DESTRUCTOR_ITERATIONS - is_sanitized();
+  if (++tri_local.thread->exit_rounds < rounds) {
     pthread_setspecific(exit_key, thread);
     return;
   }
-  tri_mask_signals(NULL); /* from here on, no pause would see a handler's references */
+  tri_mask_signals(); /* from here on, no pause would see a handler's references */
   tri_thread_unregister();
 }
 
@@ -75,6 +79,8 @@ void tri_thread_attach(void) {
   struct thread *self = tri_os_map(sizeof *self);
   self->id = gettid();
   self->stack = tri_find_stack();
+  self->stack_grows = self->stack.end == first_stack_end();
+  if (__asan_get_current_fake_stack) self->fake_stack = __asan_get_current_fake_stack();
   self->bottom = &self->own_bottom;
   self->thread_pointer = __builtin_thread_pointer();
   if (!contains(self->stack, (uintptr_t)self->thread_pointer))
@@ -82,11 +88,12 @@ void tri_thread_attach(void) {
   self->allocator.runs = tri_rt_runs;
   self->frames = &tri_rt_frames;
   pthread_setspecific(exit_key, self);
-  tri_accept_stops(NULL);
+  tri_accept_stops();
   lock_heap();
-  if (tri_threads) tri_signals_listen();
   tri_allocator_add(&self->allocator);
   self->next = tri_threads;
+  self->link = &tri_threads;
+  if (tri_threads) tri_threads->link = &self->next;
   tri_threads = tri_local.thread = self;
   unlock_heap();
 }

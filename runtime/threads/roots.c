@@ -1,48 +1,57 @@
 /* Globals, thread-locals and the ranges that the program adds. */
 #include "threads/roots.h"
 
+#include "base/sanitizers.h"
 #include "base/valgrind.h"
 #include "threads/births.h"
+#include "threads/spans.h"
 #include "threads/stacks.h"
 #include "threads/tls.h"
 
 #include <errno.h>
 #include <link.h>
+#include <stdlib.h>
 #include <string.h>
 
-static struct vector added, excluded; /* of struct span */
+static struct spans added = {.item_size = sizeof(struct span_node)};
+static struct spans excluded = {.item_size = sizeof(struct span_node)}; /* none overlap */
 
 int tri_add_roots(const void *start, size_t size) {
   struct span range = {(uintptr_t)start, (uintptr_t)start + size};
   if (range.end < range.start || (size && !tri_os_is_mapped(range.start, range.end))) return EINVAL;
   lock_heap();
-  bool room = tri_vector_try_reserve(&added, added.size + sizeof range);
-  if (room) PUSH(struct span, &added, range.start, range.end);
+  bool room = tri_spans_add(&added, range);
   unlock_heap();
   return room ? 0 : ENOMEM;
 }
 
 void tri_remove_roots(const void *start, size_t size) {
+  uintptr_t low = (uintptr_t)start;
   lock_heap();
-  for (size_t i = COUNT(struct span, &added); i--;) {
-    struct span *range = &ITEMS(struct span, &added)[i];
-    if (range->start >= (uintptr_t)start && range->end - (uintptr_t)start <= size)
-      *range = POP(struct span, &added);
+  const struct span_node *node = tri_spans_from(&added, (struct span){low, 0});
+  while (node && node->span.start - low <= size) {
+    struct span range = node->span;
+    if (range.end - low <= size) tri_spans_remove(&added, range);
+    node = tri_spans_from(&added, (struct span){range.start, range.end + 1});
   }
   unlock_heap();
 }
 
 void tri_exclude_roots(struct span range) {
   lock_heap();
-  PUSH(struct span, &excluded, range.start, range.end);
+  for (const struct span_node *node;
+       (node = tri_spans_above(&excluded, range.start)) && node->span.start < range.end;) {
+    range = (struct span){MIN(range.start, node->span.start), MAX(range.end, node->span.end)};
+    tri_spans_remove(&excluded, node->span);
+  }
+  if (!tri_spans_add(&excluded, range)) tri_os_out_of_memory(excluded.items.size);
   unlock_heap();
 }
 
 static void visit_unless_excluded(uintptr_t start, uintptr_t end, span_visitor *visit) {
   while (start < end) {
-    struct span next = {end, end};
-    FOR_EACH (struct span, range, &excluded)
-      if (range->end > start && range->start < next.start) next = *range;
+    const struct span_node *node = tri_spans_above(&excluded, start);
+    struct span next = node && node->span.start < end ? node->span : (struct span){end, end};
     if (start < next.start) visit(start, next.start);
     start = next.end;
   }
@@ -58,7 +67,15 @@ static int refuse_libgc(struct dl_phdr_info *module, size_t size, void *unused) 
   return 0;
 }
 
-void tri_roots_start(void) { dl_iterate_phdr(refuse_libgc, NULL); }
+/* Memory from malloc that a collected object points at has not leaked. */
+static void show_heap_to_lsan(void) {
+  if (heap_extent()) __lsan_register_root_region((void *)tri_heap.base, heap_extent());
+}
+
+void tri_roots_start(void) {
+  dl_iterate_phdr(refuse_libgc, NULL);
+  if (__lsan_register_root_region) (void)atexit(show_heap_to_lsan);
+}
 
 static int visit_module(struct dl_phdr_info *module, size_t size, void *argument) {
   refuse_libgc(module, size, NULL);
@@ -89,7 +106,8 @@ static void visit_all(span_visitor *visit_stack, span_visitor *visit) {
     visit(specific, specific + thread->specific.size);
     tri_visit_thread_memory(thread, thread->static_tls.start, thread->static_tls.end, visit);
   }
-  FOR_EACH (struct span, range, &added) visit_unless_excluded(range->start, range->end, visit);
+  FOR_EACH (struct span_node, node, &added.items)
+    visit_unless_excluded(node->span.start, node->span.end, visit);
   tri_births_visit(visit);
 }
 

@@ -1,126 +1,97 @@
 #include "threads/signals.h"
 
-#include "threads/world.h"
+#include "base/config.h"
+#include "base/sanitizers.h"
 
-#include <errno.h>
 #include <string.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
-enum { RED_ZONE = 128 };
+/* glibc cancels a thread with the first, and changes the user of all threads with the second. */
+#define CANCELLING signal_bit(32)
+#define CHANGING_USER signal_bit(33)
 
-/* What the program asked for. The kernel has `dispatch` instead, or `on_stop`. */
-static struct sigaction wanted[NSIG];
-static bool listening; /* guarded by the heap lock */
+static int settled;
+static signal_handler *stop_handler;
 
-static bool is_function(const struct sigaction *action) {
-  return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
+static int settled_signal(void) {
+  return tri_config.options.signal ? tri_config.options.signal : LOAD(&settled, RELAXED);
 }
 
-static bool is_fault(int number) {
-  return number == SIGSEGV || number == SIGBUS || number == SIGFPE || number == SIGILL ||
-         number == SIGTRAP || number == SIGSYS || number == SIGABRT;
+int tri_stop_signal(void) {
+  int number = settled_signal();
+  return number ? number : SIGURG;
 }
 
-/* A handler that blocked, or left by longjmp, would keep pauses postponed and a barrier half done.
- * So the signal is queued again, and stays blocked when this handler returns. */
-static bool put_off(int number, siginfo_t *info, ucontext_t *context) {
-  int saved = errno;
-  sigset_t only, before;
-  sigemptyset(&only);
-  sigaddset(&only, number);
-  pthread_sigmask(SIG_BLOCK, &only, &before);
-  bool queued = syscall(SYS_rt_tgsigqueueinfo, getpid(), gettid(), number, info) == 0;
-  if (queued) {
-    sigaddset(&context->uc_sigmask, number);
-    FETCH_OR(&tri_local.signals_postponed, UINT64_C(1) << (number - 1), RELAXED);
-    struct sigaction again = wanted[number];
-    if (again.sa_flags & SA_RESETHAND) tri_signals_install(number, &again, NULL);
-  } else {
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-  }
-  errno = saved;
-  return queued;
+int tri_stop_signal_settle(void) {
+  CAS(&settled, &(int){0}, SIGPWR, ACQ_REL);
+  return tri_stop_signal();
 }
 
-static bool is_put_off(int number, siginfo_t *info, void *context) {
-  return tri_local.postponing && !is_fault(number) && put_off(number, info, context);
+bool tri_stop_signal_choose(int number) {
+  if (!tri_os_can_borrow_signal(number)) return false;
+  STORE(&settled, number, RELAXED);
+  tri_accept_stops();
+  return true;
 }
 
-/* Both kinds of handler are called alike, as the kernel would, so that no reader can see a handler
- * together with another's flags. */
-static void dispatch(int number, siginfo_t *info, void *context) {
-  struct sigaction action = {.sa_sigaction = LOAD(&wanted[number].sa_sigaction, RELAXED)};
-  if (!is_function(&action) || (number != STOP_SIGNAL && is_put_off(number, info, context))) return;
-  struct thread *self = tri_local.thread;
-  uintptr_t left_at = self ? self->left_at : 0;
-  bool was_parked = tri_unpark_if_parked();
-  struct tri_frame *frames = tri_rt_frames;
-  tri_rt_frames = NULL;
-  if (self) {
-    uintptr_t interrupted = context_stack_pointer(context) - RED_ZONE;
-    stack_t alternate = ((ucontext_t *)context)->uc_stack;
-    bool switched = (uintptr_t)&action - (uintptr_t)alternate.ss_sp < alternate.ss_size &&
-                    interrupted - (uintptr_t)alternate.ss_sp >= alternate.ss_size;
-    if (switched && contains(self->stack, interrupted))
-      self->left_at = left_at ? MIN(left_at, interrupted) : interrupted;
-  }
-  /* A pause that found the thread on its signal stack without `left_at` would have to scan all of
-   * the other stack, so stops are blocked on the way in and out. */
-  bool guarded = wanted[number].sa_flags & SA_ONSTACK;
-  sigset_t mask;
-  if (guarded) tri_accept_stops(&mask);
-  action.sa_sigaction(number, info, context);
-  if (guarded) pthread_sigmask(SIG_BLOCK, &mask, NULL);
-  tri_rt_frames = frames;
-  if (was_parked) tri_park(self->parked_at);
-  if (self) STORE(&self->left_at, left_at, RELAXED);
+static signal_set stops(void) {
+  int number = settled_signal();
+  return number ? signal_bit(number) : signal_bit(SIGURG) | signal_bit(SIGPWR);
 }
 
-static void on_stop(int number, siginfo_t *info, void *context) {
-  int saved = errno;
-  if (!tri_world_on_signal(info, context) && is_function(&wanted[number]) &&
-      !is_put_off(number, info, context)) {
-    /* The program's own SIGURG: its handler runs with the mask that it would have had. */
-    sigset_t mask;
-    sigorset(&mask, &((ucontext_t *)context)->uc_sigmask, &wanted[number].sa_mask);
-    pthread_sigmask(SIG_SETMASK, UNBLOCKING_STOPS(&mask), NULL);
-    dispatch(number, info, context);
-    if (wanted[number].sa_flags & SA_RESETHAND) STORE(&wanted[number].sa_handler, SIG_DFL, RELAXED);
-  }
-  errno = saved;
+bool tri_is_stop_handler(signal_handler *handler) {
+  return handler && handler == LOAD(&stop_handler, RELAXED);
 }
 
-void tri_signals_listen(void) {
-  if (listening) return;
-  listening = true;
-  struct sigaction action = {.sa_sigaction = on_stop, .sa_flags = SA_SIGINFO | SA_RESTART};
-  sigfillset(&action.sa_mask);
-  sigaction(STOP_SIGNAL, &action, &wanted[STOP_SIGNAL]);
+static struct sigaction action_of(int number) {
+  struct sigaction action = {0};
+  sigaction(number, NULL, &action);
+  return action;
 }
 
-static void remember(int number, const struct sigaction *action) {
-  wanted[number].sa_mask = action->sa_mask;
-  wanted[number].sa_flags = action->sa_flags;
-  STORE(&wanted[number].sa_sigaction, action->sa_sigaction, RELAXED);
+static bool is_foreign(const struct sigaction *action) {
+  return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN &&
+         !tri_is_stop_handler(action->sa_sigaction);
 }
 
-int tri_signals_install(int number, const struct sigaction *action, struct sigaction *old) {
-  if (number <= 0 || number >= NSIG) return sigaction(number, action, old);
-  if (number == STOP_SIGNAL && !LOAD(&listening, RELAXED)) {
-    lock_heap();
-    tri_signals_listen();
-    unlock_heap();
-  }
-  struct sigaction before = wanted[number], ours, kernel;
-  if (action) ours = *action;
-  if (action && (is_function(action) || number == STOP_SIGNAL)) {
-    remember(number, action);
-    ours.sa_sigaction = dispatch;
-    ours.sa_flags |= SA_SIGINFO;
-    (ours.sa_flags & SA_ONSTACK ? sigaddset : sigdelset)(&ours.sa_mask, STOP_SIGNAL);
-  }
-  if (sigaction(number, action && number != STOP_SIGNAL ? &ours : NULL, &kernel) != 0) return -1;
-  if (old) *old = kernel.sa_sigaction == dispatch || number == STOP_SIGNAL ? before : kernel;
-  return 0;
+/* A stopped thread may be in a system call that can be cancelled, so that signal waits too. A
+ * library that takes SIGURG on a signal stack, as Go's runtime does, has stacks with no room. */
+static void install(int number, signal_handler *handler) {
+  struct sigaction action = {.sa_sigaction = handler, .sa_flags = SA_SIGINFO | SA_RESTART};
+  action.sa_flags |= action_of(SIGURG).sa_flags & SA_ONSTACK;
+  action.sa_mask.__val[0] = ~CHANGING_USER;
+  msan_written(&action, sizeof action);
+  sigaction(number, &action, NULL);
+}
+
+int tri_stop_signal_claim(signal_handler *handler) {
+  STORE(&stop_handler, handler, RELAXED);
+  int number = tri_stop_signal();
+  struct sigaction found = action_of(number);
+  if (is_foreign(&found) && tri_stop_signal_settle() != number)
+    found = action_of(number = tri_stop_signal());
+  if (is_foreign(&found))
+    tri_warn("the handler of signal %d is replaced, since that signal stops threads: choose "
+             "another with TRICOLOR_OPTIONS=signal=NUMBER",
+             number);
+  if (found.sa_sigaction != handler || !(found.sa_flags & SA_SIGINFO)) install(number, handler);
+  return number;
+}
+
+signal_set tri_accept_stops(void) { return tri_os_mask(SIG_UNBLOCK, stops()); }
+
+signal_set tri_mask_signals(void) {
+  return tri_os_mask(SIG_BLOCK, ~(stops() | CANCELLING | CHANGING_USER));
+}
+
+/* A mask that has both signals was most likely filled, and shows no use for either. */
+signal_set tri_without_stops(signal_set mask) {
+  if (mask & signal_bit(SIGURG) && !(mask & signal_bit(SIGPWR))) tri_stop_signal_settle();
+  return mask & ~stops();
+}
+
+const sigset_t *tri_unblocking_stops(const sigset_t *mask, sigset_t *copy) {
+  if (!mask) return NULL;
+  copy->__val[0] = tri_without_stops(signals_in(mask));
+  msan_written(copy, sizeof *copy);
+  return copy;
 }

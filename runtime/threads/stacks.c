@@ -1,78 +1,67 @@
 #include "threads/stacks.h"
 
+#include "base/sanitizers.h"
+#include "base/unwind.h"
+#include "threads/pages.h"
 #include "threads/register.h"
+#include "threads/spans.h"
 #include "threads/tls.h"
 
 #include <errno.h>
-#include <string.h>
 #include <unistd.h>
 
-#define UNKNOWN_STACK_SIZE (256 * KIB)
+/* How far a stack is taken to reach, if its other end is unknown and memory stays readable. */
+#define REACH_UP (256 * KIB)
+#define REACH_DOWN (8 * MIB)
+enum { RED_ZONE = 128 };
 
 struct fiber {
-  uintptr_t start, end;
+  struct span_node node;
   uintptr_t floor;   /* above any guard pages */
   uintptr_t left_at; /* zero unless it is suspended in tri_fiber_switch */
   bool running;      /* in a pause: a thread was stopped on it */
 };
-static struct vector fibers; /* sorted; guarded by the heap lock */
-
-/* The place of the first fiber that ends above `address`. */
-static size_t search(uintptr_t address) {
-  size_t low = 0, high = COUNT(struct fiber, &fibers);
-  while (low < high) {
-    size_t middle = (low + high) / 2;
-    if (ITEMS(struct fiber, &fibers)[middle].end > address)
-      high = middle;
-    else
-      low = middle + 1;
-  }
-  return low;
-}
+static struct spans fibers = {.item_size = sizeof(struct fiber)}; /* guarded by the heap lock */
 
 static struct fiber *overlapping(uintptr_t start, uintptr_t end) {
-  size_t place = search(start);
-  if (place == COUNT(struct fiber, &fibers)) return NULL;
-  struct fiber *fiber = &ITEMS(struct fiber, &fibers)[place];
-  return fiber->start < end ? fiber : NULL;
+  struct fiber *fiber = tri_spans_above(&fibers, start);
+  return fiber && fiber->node.span.start < end ? fiber : NULL;
 }
 
 static struct fiber *fiber_at(uintptr_t address) { return overlapping(address, address + 1); }
 bool tri_is_in_fiber(uintptr_t address) { return fiber_at(address); }
 
+static uintptr_t first_readable(uintptr_t start, uintptr_t end) {
+  for (start = align_up(start, WORD); start < end && !tri_os_is_readable(start);)
+    start = align_down(start, tri_os_page_size()) + tri_os_page_size();
+  return MIN(start, end);
+}
+
 int tri_fiber_add(void *stack, size_t size) {
-  struct fiber fiber = {.start = (uintptr_t)stack, .end = (uintptr_t)stack + size};
-  fiber.floor = align_up(fiber.start, WORD);
-  if (fiber.end <= fiber.start || !tri_os_is_mapped(fiber.start, fiber.end)) return EINVAL;
-  while (fiber.floor < fiber.end && !tri_os_is_readable(fiber.floor))
-    fiber.floor = align_down(fiber.floor, tri_os_page_size()) + tri_os_page_size();
+  struct span span = {(uintptr_t)stack, (uintptr_t)stack + size};
+  if (span.end <= span.start || !tri_os_is_mapped(span.start, span.end)) return EINVAL;
+  uintptr_t floor = first_readable(span.start, span.end);
   lock_heap();
-  int error = overlapping(fiber.start, fiber.end) ? EEXIST : 0;
-  if (!error && !tri_vector_try_reserve(&fibers, fibers.size + sizeof fiber)) error = ENOMEM;
-  if (!error) {
-    struct fiber *place = ITEMS(struct fiber, &fibers) + search(fiber.start);
-    struct fiber *end = vector_extend(&fibers, sizeof fiber);
-    memmove(place + 1, place, (size_t)(end - place) * sizeof fiber);
-    *place = fiber;
-  }
+  bool is_taken = overlapping(span.start, span.end);
+  struct fiber *fiber = is_taken ? NULL : tri_spans_add(&fibers, span);
+  if (fiber) fiber->floor = floor;
   unlock_heap();
-  return error;
+  if (is_taken) return EEXIST;
+  return fiber ? 0 : ENOMEM;
 }
 
 void tri_fiber_remove(void *stack) {
   lock_heap();
   struct fiber *fiber = fiber_at((uintptr_t)stack);
-  if (fiber) {
-    fibers.size -= sizeof *fiber;
-    memmove(fiber, fiber + 1, (size_t)(fibers.data + fibers.size - (char *)fiber));
-  }
+  if (fiber) tri_spans_remove(&fibers, fiber->node.span);
   unlock_heap();
 }
 
 /* The first thread's stack may have grown beyond the limit that it started with. */
 static bool is_on_own_stack(const struct thread *thread, uintptr_t address) {
   return contains(thread->stack, address) ||
-         (address < thread->stack.start && thread->id == getpid() &&
+         (thread->stack_grows && address < thread->stack.start &&
+          tri_os_is_mapped(thread->stack.start - 1, thread->stack.start) &&
           tri_os_is_mapped(address, thread->stack.end));
 }
 
@@ -102,15 +91,21 @@ uintptr_t tri_stack_top(uintptr_t stack_pointer) {
     lock_heap();
   }
   const struct fiber *fiber = fiber_at(stack_pointer);
-  uintptr_t top = fiber ? fiber->end : stack_pointer;
+  uintptr_t top = fiber ? fiber->node.span.end : stack_pointer;
   unlock_heap();
   return top;
 }
 
-/* A fiber may resume on another thread, so each of these finds its thread-locals afresh. */
-static NOINLINE struct tri_frame *exchange_frames(struct tri_frame *frames) {
-  struct tri_frame *old = tri_rt_frames;
-  tri_rt_frames = frames;
+/* What a thread keeps about the frames of the stack that it runs on. */
+struct chains {
+  struct tri_frame *frames;
+  struct _pthread_cleanup_buffer *protected_calls;
+};
+
+/* A fiber may resume on another thread, so this and the next find their thread-locals afresh. */
+static NOINLINE struct chains exchange_chains(struct chains chains) {
+  struct chains old = {tri_rt_frames, tri_exchange_protected(chains.protected_calls)};
+  tri_rt_frames = chains.frames;
   return old;
 }
 
@@ -131,18 +126,39 @@ static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
 void tri_fiber_switch(void (*swap)(void *), void *argument) {
   struct registers registers;
   uintptr_t stack_pointer = tri_os_save_registers(&registers);
-  struct tri_frame *frames = exchange_frames(NULL);
+  struct chains chains = exchange_chains((struct chains){0});
   note_switch(stack_pointer, true);
   swap(argument);
   note_switch(stack_pointer, false);
-  exchange_frames(frames);
+  exchange_chains(chains);
   HOLD(&registers);
+}
+
+/* ---- In a pause */
+
+static span_visitor *visitor;
+static const struct thread *owner; /* of the stack being visited; null if any thread may be */
+
+/* ASan keeps locals in frames of its own, which the real frames point at. */
+static void visit_fake_frames(void *fake_stack, uintptr_t start, uintptr_t end) {
+  void *low, *high, *last = NULL;
+  for (uintptr_t slot = align_up(start, WORD); fake_stack && slot + WORD <= end; slot += WORD)
+    if (__asan_addr_is_in_fake_stack(fake_stack, (void *)load_word(slot), &low, &high) &&
+        low != last)
+      visitor((uintptr_t)(last = low), (uintptr_t)high);
+}
+
+static void visit(uintptr_t start, uintptr_t end) {
+  visitor(start, end);
+  if (LIKELY(!__asan_addr_is_in_fake_stack)) return;
+  if (owner) visit_fake_frames(owner->fake_stack, start, end);
+  for (const struct thread *thread = tri_threads; thread && !owner; thread = thread->next)
+    if (!is_gone(thread)) visit_fake_frames(thread->fake_stack, start, end);
 }
 
 /* Scans from `start` up, leaving out what the records of precise frames exclude. A record that is
  * not above the interrupted frame's stack pointer may miss a result that has just been returned. */
-static void visit_frames(const struct thread *thread, uintptr_t start, uintptr_t end,
-                         span_visitor *visit) {
+static void visit_frames(const struct thread *thread, uintptr_t start, uintptr_t end) {
   for (const struct tri_frame *frame = *thread->frames; frame; frame = frame->caller) {
     uintptr_t record = (uintptr_t)frame, slots = record + sizeof *frame;
     if (record < start || slots > end || frame->low < start || frame->high > end) break;
@@ -155,55 +171,106 @@ static void visit_frames(const struct thread *thread, uintptr_t start, uintptr_t
   tri_visit_thread_memory(thread, start, end, visit);
 }
 
-static uintptr_t lowest_mapped(struct span stack) {
-  uintptr_t low = align_up(stack.start, tri_os_page_size());
-  for (size_t step = 128 * MIB; step >= tri_os_page_size(); step /= 2)
-    while (low + step < stack.end && !tri_os_is_mapped(low + step - 1, stack.end)) low += step;
-  return tri_os_is_mapped(stack.start, stack.end) ? stack.start : low;
+static uintptr_t lowest_mapped(uintptr_t end, size_t most) {
+  uintptr_t low = align_down(end - 1, tri_os_page_size());
+  for (size_t step = most / 2; step >= tri_os_page_size(); step /= 2)
+    if (step < low && tri_os_is_mapped(low - step, low)) low -= step;
+  return low;
+}
+
+/* The program may have put guard pages of its own anywhere. */
+static void visit_readable(uintptr_t start, uintptr_t end) {
+  while ((start = first_readable(start, end)) < end) {
+    uintptr_t stop = tri_os_readable_end(start, end);
+    visit(start, stop);
+    start = stop;
+  }
+}
+
+static void visit_touched(uintptr_t start, uintptr_t end) {
+  tri_pages_visit_touched(start, end, visit_readable);
+}
+
+/* For a thread that has left its own stack at some unknown depth. */
+static void visit_own_stack_whole(const struct thread *thread) {
+  struct span stack = thread->stack;
+  if (thread->stack_grows) stack.start = lowest_mapped(stack.end, 64 * GIB);
+  tri_visit_thread_memory(thread, stack.start, stack.end, visit_touched);
+}
+
+/* glibc puts a thread's static thread-locals at the top of its own stack. */
+static void visit_own_stack_top(const struct thread *thread) {
+  uintptr_t locals = (uintptr_t)thread->thread_pointer;
+  if (!contains(thread->stack, locals)) return;
+  uintptr_t start = MAX(thread->stack.start, locals - tri_os_static_tls_size());
+  tri_visit_thread_memory(thread, start, thread->stack.end, visit);
 }
 
 /* A thread may be between setting its bottom and switching, so nothing is taken to be readable. */
 static uintptr_t guess_end(const struct thread *thread, uintptr_t at) {
   static bool has_warned;
-  uintptr_t bottom = replaced_bottom(thread);
-  if (!bottom && !LOAD(thread->bottom, RELAXED) && tri_config.options.verify && !has_warned) {
+  if (!LOAD(thread->bottom, RELAXED) && tri_config.options.verify && !has_warned) {
     has_warned = true;
     tri_warn("thread %d runs on an unknown stack, at %#lx: declare it with tri_fiber_add",
              thread->id, at);
   }
-  return tri_os_readable_end(at, at < bottom ? bottom : at + UNKNOWN_STACK_SIZE);
+  uintptr_t bottom = replaced_bottom(thread);
+  return tri_os_readable_end(at, at < bottom ? bottom : at + REACH_UP);
 }
 
-static void visit_thread(const struct thread *thread, span_visitor *visit) {
-  uintptr_t at = thread->stopped_at, left_at = LOAD(&thread->left_at, RELAXED);
+static void visit_running_at(const struct thread *thread, uintptr_t at) {
+  uintptr_t left_at = thread->left_at;
   struct fiber *fiber = fiber_at(at);
-  if (contains(thread->signal_stack, at)) {
-    visit(at, thread->signal_stack.end);
-  } else if (fiber) {
-    fiber->running = true;
-    visit_frames(thread, at, fiber->end, visit);
-  } else if (!is_on_own_stack(thread, at)) {
-    visit_frames(thread, at, guess_end(thread, at), visit);
-  } else {
-    visit_frames(thread, left_at ? MIN(left_at, at) : at, thread->stack.end, visit);
+  if (!fiber && is_on_own_stack(thread, at)) {
+    visit_frames(thread, left_at ? MIN(left_at, at) : at, thread->stack.end);
     return;
   }
-  uintptr_t start = left_at, locals = (uintptr_t)thread->thread_pointer;
-  if (!start && replaced_bottom(thread) && !contains(thread->signal_stack, at)) {
-    if (!contains(thread->stack, locals)) return;
-    start = MAX(thread->stack.start, locals - tri_os_static_tls_size());
-  }
-  if (!start) start = lowest_mapped(thread->stack);
-  tri_visit_thread_memory(thread, start, thread->stack.end, visit);
+  if (left_at)
+    tri_visit_thread_memory(thread, left_at, thread->stack.end, visit);
+  else if (replaced_bottom(thread))
+    visit_own_stack_top(thread);
+  else
+    visit_own_stack_whole(thread);
+  owner = NULL;
+  if (fiber) fiber->running = true;
+  visit_frames(thread, at, fiber ? fiber->node.span.end : guess_end(thread, at));
 }
 
-void tri_stacks_visit(span_visitor *visit) {
-  for (const struct thread *thread = tri_threads; thread; thread = thread->next)
-    if (!is_gone(thread)) visit_thread(thread, visit);
-  FOR_EACH (struct fiber, fiber, &fibers) {
-    /* The stack may be a collected object. */
-    visit((uintptr_t)&fiber->start, (uintptr_t)&fiber->end);
-    if (!fiber->running) visit(fiber->left_at ? fiber->left_at : fiber->floor, fiber->end);
-    fiber->running = false;
+static void visit_thread(const struct thread *thread) {
+  uintptr_t at = thread->stopped_at, interrupted = thread->running_at;
+  owner = thread;
+  if (LIKELY(!contains(thread->signal_stack, at))) {
+    visit_running_at(thread, at);
+    return;
   }
+  visit(at, thread->signal_stack.end);
+  if (interrupted && !contains(thread->signal_stack, interrupted)) {
+    visit_running_at(thread, first_readable(interrupted - RED_ZONE, interrupted));
+    return;
+  }
+  /* One of the program's handlers runs there, and only that knows where the thread came from. */
+  visit_own_stack_whole(thread);
+  uintptr_t bottom = replaced_bottom(thread);
+  if (bottom) visit_touched(lowest_mapped(bottom, REACH_DOWN), bottom);
+}
+
+/* Other threads may write to a waiting fiber's frames with no barrier, so each pause reads them. */
+static void visit_fiber(struct fiber *fiber) {
+  const struct span *span = &fiber->node.span;
+  visitor((uintptr_t)&span->start, (uintptr_t)&span->end); /* it may be a collected object */
+  if (fiber->running)
+    fiber->running = false;
+  else if (fiber->left_at)
+    visit(fiber->left_at, span->end);
+  else
+    tri_pages_visit_touched(fiber->floor, span->end, visit);
+}
+
+void tri_stacks_visit(span_visitor *visit_stack) {
+  visitor = visit_stack;
+  for (const struct thread *thread = tri_threads; thread; thread = thread->next)
+    if (!is_gone(thread)) visit_thread(thread);
+  owner = NULL;
+  FOR_EACH (struct fiber, fiber, &fibers.items) visit_fiber(fiber);
+  tri_pages_close();
 }

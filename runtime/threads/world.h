@@ -2,32 +2,45 @@
 #ifndef TRICOLOR_THREADS_WORLD_H
 #define TRICOLOR_THREADS_WORLD_H
 
+#include "base/unwind.h"
 #include "threads/thread.h"
 
-/* With the heap locked. The caller's registers are saved at or above `stack_pointer`. */
-void tri_world_stop(uintptr_t stack_pointer);
+/* With the heap locked. The caller's registers are saved at or above `stack_pointer`.
+ *
+ * A thread that has blocked every signal for a moment may be waiting for one of the caller's locks.
+ * So if some thread does not answer, this stops none and returns false. The caller then drops the
+ * heap's and the loader's lock, calls tri_world_await_stragglers, and tries again. */
+bool tri_world_stop(uintptr_t stack_pointer);
+void tri_world_await_stragglers(void);
 void tri_world_resume(void);
-/* The stop signal's handler; true if the signal was a pause's and not the program's. */
-bool tri_world_on_signal(const siginfo_t *info, const ucontext_t *context);
 
 /* A parked thread touches no reference, so a pause scans it without stopping it. */
 struct parking {
   struct registers registers;
-  uintptr_t outer; /* a signal handler may park while its thread is about to */
+  uintptr_t outer_at; /* the thread may be parked already, or about to be */
+  struct span outer_on;
+  bool was_parked;
   struct _pthread_cleanup_buffer cleanup;
 };
-void tri_park(uintptr_t stack_pointer);
 void tri_parking_begin(struct parking *parking, uintptr_t stack_pointer);
 void tri_parking_end(struct parking *parking);
-/* For a signal handler: unparks if the thread is parked, and says whether it was. */
+void tri_park(uintptr_t stack_pointer);
+/* The first says whether the thread was parked. The second parks it where it was. */
 bool tri_unpark_if_parked(void);
+void tri_park_again(void);
+/* Calls a function that touches references, whether or not the thread is parked. */
+void *tri_unblocking(void *(*function)(void *), void *argument);
 
-#define PARKED_DO(statement)                                                                       \
+/* Runs the first statement parked, and the second not. */
+#define PARKED_THEN(statement, afterwards)                                                         \
   do {                                                                                             \
     struct parking parking;                                                                        \
     tri_parking_begin(&parking, tri_os_save_registers(&parking.registers));                        \
     statement;                                                                                     \
     tri_parking_end(&parking);                                                                     \
+    afterwards;                                                                                    \
+    if (parking.was_parked) tri_park_again();                                                      \
   } while (0)
+#define PARKED_DO(statement) PARKED_THEN(statement, (void)0)
 
 #endif

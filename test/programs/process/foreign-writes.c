@@ -1,10 +1,10 @@
-// A reference stored by code that the pass never saw is lost, and verify=1 names its slot.
-// tri_written mends that, and barrier=none never had the problem.
+// A reference stored by a function that was declared harmless is lost, and verify=1 names its slot.
+// tri_written mends that, and barrier=none never has the problem.
 // RUN: %clang -O2 -c %S/Inputs/foreign.c -o %t.o
-// RUN: %tricc -O2 %s %t.o -o %t
+// RUN: %tricc -O2 --tri-harmless=foreign_store %s %t.o -o %t
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=500 not --crash %run %t 2>&1 | FileCheck %s
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=500 %run %t report
-// RUN: %tricc -O2 --tri-barrier=none %s %t.o -o %t.none
+// RUN: %tricc -O2 --tri-barrier=none --tri-harmless=foreign_store %s %t.o -o %t.none
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=500 %run %t.none
 // CHECK: the slot is [[SLOT:0x[0-9a-f]+]]
 // CHECK: tricolor: lost object 0x{{[0-9a-f]+}} {{.*}}held by slot [[SLOT]]

@@ -5,6 +5,8 @@
 // RUN: %{with} '' | FileCheck %s --check-prefix=ROOMY
 // RUN: %{with} ' Verify = 1 ,, MODE=Stop , Max-Heap = 16m ,' | FileCheck %s --check-prefix=TIGHT
 // RUN: %{with} 'max-heap=16384K' | FileCheck %s --check-prefix=TIGHT
+// RUN: %{with} 'verify=on;max-heap=16m; stress=off' | FileCheck %s --check-prefix=TIGHT
+// RUN: %{with} 'verify=OFF,stress=0;signal=pwr' | FileCheck %s --check-prefix=ROOMY
 // RUN: %{with} 'max-heap=1g' | FileCheck %s --check-prefix=ROOMY
 // RUN: rm -f '%t.Mixed Case' && %{with} 'STATS = %t.Mixed Case ' && test -s '%t.Mixed Case'
 // ROOMY: allocated
@@ -17,8 +19,11 @@
 // RUN: for size in lots -1 12Q 1.5G 99999999999G 99999999999999999999 ''; do \
 // RUN:   %{refuses} max-heap=$size | FileCheck %s --check-prefix=SIZE || exit 1; done
 // SIZE: max-heap
-// RUN: for option in verify verify=3 stress=x stress=-2 order= stats=; do \
+// RUN: for option in verify verify=3 stress=x stress=-2 order= stats= \
+// RUN:   signal=KILL signal=SEGV signal=32 signal=RTMIN+99 signal=0 signal=pwer; do \
 // RUN:   %{refuses} $option | grep ${option/=*} || exit 1; done
+// RUN: %{refuses} stress | FileCheck %s --check-prefix=BARE
+// BARE: stress needs a value{{.*}}number of allocations
 // RUN: %{refuses} stats=%t.missing/file | FileCheck %s --check-prefix=PATH
 // PATH: .missing/file{{.*}}No such file or directory
 #include "Inputs/support.h"

@@ -1,12 +1,7 @@
 /* Forced into each of the runtime's sources when it is built for TSan. */
 #include "../../../../runtime/base/base.h"
 
-#include <limits.h>
 #include <link.h>
-
-/* TSan forgets a thread in the last round of key destructors, so the runtime must do so sooner. */
-#undef PTHREAD_DESTRUCTOR_ITERATIONS
-#define PTHREAD_DESTRUCTOR_ITERATIONS 3
 
 /* By design, the collector reads words of the heap and the roots while others write them. */
 __attribute__((noinline, unused, disable_sanitizer_instrumentation)) static uintptr_t

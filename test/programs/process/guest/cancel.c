@@ -4,7 +4,7 @@
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=500 %run %t
 // RUN: %tricc -O2 -fexceptions %s -o %t.unwinding
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=500 %run %t.unwinding
-#include "Inputs/support.h"
+#include "../Inputs/support.h"
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t condition = PTHREAD_COND_INITIALIZER;

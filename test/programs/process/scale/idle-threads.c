@@ -2,7 +2,7 @@
 // times that each thread went to sleep.
 // RUN: %tricc -O2 %s -o %t
 // RUN: env TRICOLOR_OPTIONS=verify=1 %run %t
-#include "Inputs/support.h"
+#include "../Inputs/support.h"
 
 #include <poll.h>
 #include <semaphore.h>

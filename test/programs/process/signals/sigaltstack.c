@@ -1,7 +1,7 @@
 // A pause that finds a thread on its alternate signal stack scans that stack and the usual one.
 // RUN: %tricc -O2 %s -o %t
 // RUN: env TRICOLOR_OPTIONS=verify=1 %run %t
-#include "Inputs/support.h"
+#include "../Inputs/support.h"
 
 #include <sys/mman.h>
 

@@ -4,7 +4,7 @@
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=500 %run %t
 // RUN: %tricc -O2 --tri-barrier=hybrid %s -o %t.hybrid
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=500 %run %t.hybrid
-#include "Inputs/support.h"
+#include "../Inputs/support.h"
 
 #include <setjmp.h>
 

@@ -3,7 +3,7 @@
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=2000 %run %t
 // RUN: %tricc -O2 -D_FORTIFY_SOURCE=2 -D_FILE_OFFSET_BITS=64 %s -o %t.fortified
 // RUN: env TRICOLOR_OPTIONS=verify=1,stress=2000 %run %t.fortified
-#include "Inputs/support.h"
+#include "../Inputs/support.h"
 
 #include <poll.h>
 #include <semaphore.h>
