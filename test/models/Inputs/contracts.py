@@ -19,6 +19,9 @@ MOVING = dict(arm=True, forward_by_cas=True, forward_releases=True, heal_by_cas=
               heal_releases=True, test_after_load=True, pin_held=True, heal_copies=True,
               heal_before_cas=True)
 
+# For descriptors.pml.
+DESCRIPTORS = dict(arm=True, descriptor_fence=True, pin_fence=True)
+
 
 def without(contract, *names):
     assert all(contract[name] for name in names)
