@@ -98,7 +98,7 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *argument
 }
 
 static void visit_all(span_visitor *visit_stack, span_visitor *visit) {
-  tri_stacks_visit(visit_stack);
+  tri_stacks_visit(visit_stack, visit);
   dl_iterate_phdr(visit_module, (void *)&visit);
   for (struct thread *thread = tri_threads; thread; thread = thread->next) {
     if (is_gone(thread)) continue;

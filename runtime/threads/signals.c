@@ -85,7 +85,8 @@ signal_set tri_mask_signals(void) {
 
 /* A mask that has both signals was most likely filled, and shows no use for either. */
 signal_set tri_without_stops(signal_set mask) {
-  if (mask & signal_bit(SIGURG) && !(mask & signal_bit(SIGPWR))) tri_stop_signal_settle();
+  bool urgent = mask & signal_bit(SIGURG), power = mask & signal_bit(SIGPWR);
+  if (urgent != power) CAS(&settled, &(int){0}, urgent ? SIGPWR : SIGURG, ACQ_REL);
   return mask & ~stops();
 }
 

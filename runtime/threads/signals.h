@@ -1,8 +1,8 @@
 /* The signal that stops threads: which it is, and how it is kept deliverable.
  *
  * It starts as SIGURG, which debuggers pass on in silence. Once anyone else shows a use for that,
- * it is settled as SIGPWR, which a program that works with libgc leaves alone. Until then no mask
- * may block either. */
+ * it is settled as SIGPWR, which a program that works with libgc leaves alone. If the program
+ * blocks SIGPWR first, it is settled as SIGURG. Until then no mask may block either. */
 #ifndef TRICOLOR_THREADS_SIGNALS_H
 #define TRICOLOR_THREADS_SIGNALS_H
 
@@ -13,7 +13,7 @@
 typedef void signal_handler(int number, siginfo_t *info, void *context);
 
 int tri_stop_signal(void);
-/* Gives up SIGURG, unless the user has chosen it, and returns the signal that is then used. */
+/* Gives up SIGURG, unless the choice is made, and returns the signal that is then used. */
 int tri_stop_signal_settle(void);
 /* Before a second thread starts. False if the signal cannot be used. TRICOLOR_OPTIONS prevails. */
 bool tri_stop_signal_choose(int number);

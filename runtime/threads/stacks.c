@@ -2,6 +2,7 @@
 
 #include "base/sanitizers.h"
 #include "base/unwind.h"
+#include "heap/cards.h"
 #include "threads/pages.h"
 #include "threads/register.h"
 #include "threads/spans.h"
@@ -15,11 +16,17 @@
 #define REACH_DOWN (8 * MIB)
 enum { RED_ZONE = 128 };
 
+/* A fiber that has waited through a whole pause is idle. Later pauses mark what it points at, but
+ * do not hold that, so they scan none of it again. It dirties those objects' cards as it resumes,
+ * which does as well wherever a card may go before its store. Its frames are still read each time,
+ * since other threads may write to them with no barrier. */
 struct fiber {
   struct span_node node;
   uintptr_t floor;   /* above any guard pages */
   uintptr_t left_at; /* zero unless it is suspended in tri_fiber_switch */
-  bool running;      /* in a pause: a thread was stopped on it */
+  uint64_t found_in; /* the first pause that found it so, or zero */
+  bool is_idle;
+  bool running; /* in a pause: a thread was stopped on it */
 };
 static struct spans fibers = {.item_size = sizeof(struct fiber)}; /* guarded by the heap lock */
 
@@ -109,17 +116,44 @@ static NOINLINE struct chains exchange_chains(struct chains chains) {
   return old;
 }
 
+static void dirty_near(uintptr_t address, size_t size) {
+  struct cell cell;
+  if (!find_cell(address, &cell) || cell.block->contents == CONTENTS_LEAF) return;
+  size = MIN(size, cell.start + cell.size - address);
+  struct span near = covered_part(cell, address - TRI_WINDOW, address + size + TRI_WINDOW);
+  dirty_cards(near.start, near.end);
+}
+
+static bool may_end_tight_cell(uintptr_t word) {
+  return word % TRI_GRANULE == 0 && in_heap(word - 1) &&
+         tri_spaces[tri_heap.blocks[block_of(word - 1)].space].tight;
+}
+
+static void dirty_targets(uintptr_t start, uintptr_t end) {
+  for (uintptr_t slot = start; slot + WORD <= end; slot += WORD) {
+    uintptr_t word = load_word(slot);
+    if (may_end_tight_cell(word)) dirty_near(word - 1, 1);
+    if (!in_heap(word)) continue;
+    uintptr_t size = end - slot < sizeof(struct tri_range) ? 0 : load_word(slot + WORD);
+    bool is_range = size && (word ^ size ^ load_word(slot + 2 * WORD)) == TRI_RANGE_SEAL;
+    dirty_near(word, is_range ? size : 1);
+  }
+}
+
 /* An undeclared fiber may live in a frame of the thread's own stack, above frames that are still in
  * use, so there the lowest departure counts until it is resumed. */
 static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
   struct thread *self = current_thread();
   lock_heap();
   struct fiber *fiber = fiber_at(stack_pointer);
-  if (fiber)
+  if (fiber) {
+    if (fiber->is_idle) dirty_targets(stack_pointer, fiber->node.span.end);
     fiber->left_at = leaving ? stack_pointer : 0;
-  else if (is_on_own_stack(self, stack_pointer) &&
-           (!self->left_at || stack_pointer <= self->left_at))
+    fiber->found_in = fiber->is_idle = 0;
+  } else if (is_on_own_stack(self, stack_pointer) &&
+             (!self->left_at || stack_pointer <= self->left_at)) {
     self->left_at = leaving ? stack_pointer : 0;
+  }
   unlock_heap();
 }
 
@@ -254,23 +288,38 @@ static void visit_thread(const struct thread *thread) {
   if (bottom) visit_touched(lowest_mapped(bottom, REACH_DOWN), bottom);
 }
 
-/* Other threads may write to a waiting fiber's frames with no barrier, so each pause reads them. */
-static void visit_fiber(struct fiber *fiber) {
-  const struct span *span = &fiber->node.span;
-  visitor((uintptr_t)&span->start, (uintptr_t)&span->end); /* it may be a collected object */
-  if (fiber->running)
-    fiber->running = false;
-  else if (fiber->left_at)
-    visit(fiber->left_at, span->end);
-  else
-    tri_pages_visit_touched(fiber->floor, span->end, visit);
+static bool is_idle(struct fiber *fiber) {
+  if (!fiber->found_in) fiber->found_in = *pause_count();
+  bool cards_go_first = tri_config.short_copy;
+  fiber->is_idle = cards_go_first && !is_sanitized() && fiber->found_in != *pause_count();
+  return fiber->is_idle;
 }
 
-void tri_stacks_visit(span_visitor *visit_stack) {
+/* Only from a stack does a pointer past the end keep a tight cell alive. */
+static void visit_idle(uintptr_t start, uintptr_t end, span_visitor *visit_root) {
+  visit_root(start, end);
+  for (uintptr_t slot = start; slot + WORD <= end; slot += WORD)
+    if (UNLIKELY(may_end_tight_cell(load_word(slot)))) visitor(slot, slot + WORD);
+}
+
+static void visit_fiber(struct fiber *fiber, span_visitor *visit_root) {
+  const struct span *span = &fiber->node.span;
+  visit_root((uintptr_t)&span->start, (uintptr_t)&span->end); /* it may be a collected object */
+  if (fiber->running)
+    fiber->running = false;
+  else if (!fiber->left_at)
+    tri_pages_visit_touched(fiber->floor, span->end, visit);
+  else if (is_idle(fiber))
+    visit_idle(fiber->left_at, span->end, visit_root);
+  else
+    visit(fiber->left_at, span->end);
+}
+
+void tri_stacks_visit(span_visitor *visit_stack, span_visitor *visit_root) {
   visitor = visit_stack;
   for (const struct thread *thread = tri_threads; thread; thread = thread->next)
     if (!is_gone(thread)) visit_thread(thread);
   owner = NULL;
-  FOR_EACH (struct fiber, fiber, &fibers.items) visit_fiber(fiber);
+  FOR_EACH (struct fiber, fiber, &fibers.items) visit_fiber(fiber, visit_root);
   tri_pages_close();
 }

@@ -17,8 +17,8 @@ INLINE void *stack_bottom(const struct thread *thread) {
 /* From now on the calling thread's bottom is kept in `*variable`, which the program may assign. */
 void tri_stack_keep_bottom_in(void **variable);
 
-/* For pauses. */
-void tri_stacks_visit(span_visitor *visit);
+/* For pauses. What the second visitor is given need not be Held. */
+void tri_stacks_visit(span_visitor *visit_stack, span_visitor *visit_root);
 /* Where the stack that the caller is running on ends. For a signal stack, it is `stack_pointer`. */
 uintptr_t tri_stack_top(uintptr_t stack_pointer);
 /* Whether an address is in a fiber's stack. It needs the heap locked. */

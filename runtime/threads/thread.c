@@ -7,8 +7,7 @@ _Thread_local struct local tri_local;
 _Thread_local struct tri_frame *tri_rt_frames;
 
 void tri_stop_now(void) {
-  tri_local.stop_postponed = false;
-  pthread_kill(pthread_self(), tri_stop_signal());
+  pthread_kill(pthread_self(), __atomic_exchange_n(&tri_local.stop_postponed, 0, __ATOMIC_RELAXED));
 }
 
 static bool take_late_signal(signal_set numbers, struct late_signal *taken) {

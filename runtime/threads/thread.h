@@ -53,7 +53,7 @@ struct late_signal {
 struct local {
   struct thread *thread;
   unsigned postponing;
-  bool stop_postponed;
+  int stop_postponed;         /* the signal, if one came meanwhile */
   struct vector late_signals; /* oldest first; changed only with signals masked */
   uintptr_t handler_at;       /* below this address, the thread may be in a signal handler */
   unsigned no_finalizers;

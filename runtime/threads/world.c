@@ -77,7 +77,7 @@ static void on_stop_signal(int number, siginfo_t *info, void *argument) {
   uint32_t state = self ? LOAD(&self->state, ACQUIRE) : GONE;
   (void)info;
   if (number != tri_stop_signal() || (state != STOPPING && state != INVITED)) return;
-  tri_local.stop_postponed = tri_local.postponing;
+  tri_local.stop_postponed = tri_local.postponing ? number : 0;
   if (tri_local.postponing) return;
   struct registers registers;
   self->stopped_at = tri_os_save_registers(&registers);

@@ -5,6 +5,7 @@
 // RUN:   %tricc -O1 -g -fsanitize=$sanitizer -fno-sanitize-recover=all %s -o %t.$sanitizer && \
 // RUN:   env TRICOLOR_OPTIONS=verify=1,stress=3000,mode=concurrent,stats=%t.json,trace=%t.trace \
 // RUN:     ASAN_OPTIONS=detect_stack_use_after_return=1 %t.$sanitizer || exit 1; done
+// RUN: %t.memory
 // RUN: not %t.thread race 2>&1 | FileCheck %s
 // CHECK: data race
 #include "../Inputs/support.h"

@@ -1,7 +1,7 @@
 // Pauses go on whatever the program or a library does with SIGURG, and with whatever mask.
 // RUN: %clang -O2 -c %S/../Inputs/signal-library.c -o %t.o
 // RUN: %tricc -O2 -Wno-deprecated-declarations %s %t.o -o %t
-// RUN: for use in masks waits taken taken-later chained blocked loader; do \
+// RUN: for use in masks waits power taken taken-later chained blocked loader; do \
 // RUN:   env TRICOLOR_OPTIONS=verify=1 %run %t $use 2>&1 | count 0 || exit 1; done
 // RUN: for name in usr2 SIGXCPU 12 RTMIN+4; do \
 // RUN:   env TRICOLOR_OPTIONS=signal=$name %run %t both 2>&1 | count 0 || exit 1; done
@@ -62,13 +62,16 @@ static void masks(void) {
   for (long i = 0; i < COUNT(ways); i++) pause_after(ways[i]);
 }
 
-static void waits(void) {
+static void waits_for(int number) {
+  sigset_t only;
+  sigemptyset(&only);
+  sigaddset(&only, number);
   struct signalfd_siginfo info;
   pause_after(nothing);
-  CHECK(sigprocmask(SIG_BLOCK, &urgent, NULL) == 0 && raise(SIGURG) == 0);
+  CHECK(sigprocmask(SIG_BLOCK, &only, NULL) == 0 && raise(number) == 0);
   pause_after(nothing);
-  int file = signalfd(-1, &urgent, SFD_NONBLOCK);
-  CHECK(read(file, &info, sizeof info) == sizeof info && info.ssi_signo == SIGURG);
+  int file = signalfd(-1, &only, SFD_NONBLOCK);
+  CHECK(read(file, &info, sizeof info) == sizeof info && info.ssi_signo == (unsigned)number);
 }
 
 static void keeps(int number) {
@@ -84,7 +87,8 @@ int main(int argc, char **argv) {
   sigdelset(&all, SIGALRM);
   sigaddset(&urgent, SIGURG);
   if (IS("masks")) masks();
-  if (IS("waits")) waits();
+  if (IS("waits")) waits_for(SIGURG);
+  if (IS("power")) waits_for(SIGPWR);
   if (IS("taken-later") || IS("chained")) pause_after(nothing);
   if (IS("taken") || IS("taken-later")) library_take(SIGURG), keeps(SIGURG);
   if (IS("chained")) library_chain(SIGURG), keeps(SIGURG);
