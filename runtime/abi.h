@@ -210,7 +210,11 @@ struct tri_prefix {
 // clang-format off
 #define TRI_INNER_ALLOCATORS(X) \
   X(tri_alloc) X(GC_malloc) X(GC_malloc_ignore_off_page) X(GC_malloc_uncollectable) X(GC_memalign) \
-  X(GC_malloc_many) X(GC_realloc)
+  X(GC_malloc_many) X(GC_realloc) X(GC_posix_memalign) X(GC_malloc_stubborn) X(GC_malloc_kind) \
+  X(GC_generic_malloc) X(GC_generic_malloc_ignore_off_page) X(GC_generic_malloc_uncollectable) \
+  X(GC_generic_or_special_malloc) X(GC_generic_malloc_many) X(GC_finalized_malloc) \
+  X(GC_malloc_explicitly_typed) X(GC_malloc_explicitly_typed_ignore_off_page) \
+  X(GC_calloc_explicitly_typed)
 // clang-format on
 
 /* ---- Precise roots. A frame that is inside a call links a record from tri_rt_frames, and unlinks

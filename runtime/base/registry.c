@@ -76,6 +76,21 @@ void tri_registry_remove(struct registry *registry, struct entry *entry) {
   registry->entries.size -= sizeof *entry;
 }
 
+/* Unlinking an entry misses the cache several times, so it pays for a few only. For more, the rest
+ * are closed up, and the chains made anew. */
+void tri_registry_filter(struct registry *registry, bool (*keep)(struct entry *entry)) {
+  struct entry *entries = ITEMS(struct entry, &registry->entries);
+  size_t place = registry_count(registry), few = place / 64 + 1;
+  while (place > registry->old && few)
+    if (!keep(&entries[--place])) tri_registry_remove(registry, &entries[place]), few--;
+  if (place == registry->old) return;
+  size_t kept = registry->old;
+  for (size_t next = kept; next < registry_count(registry); next++)
+    if (next >= place || keep(&entries[next])) entries[kept++] = entries[next];
+  registry->entries.size = kept * sizeof *entries;
+  rebuild(registry);
+}
+
 void tri_registry_clear(struct registry *registry) {
   registry->entries.size = registry->buckets.size = registry->old = 0;
 }

@@ -38,6 +38,8 @@ struct entry *tri_registry_add(struct registry *registry, uintptr_t key);
 /* The same for a caller that cannot fail: it aborts instead. */
 struct entry *tri_registry_must_add(struct registry *registry, uintptr_t key);
 void tri_registry_remove(struct registry *registry, struct entry *entry);
+/* Removes the young entries for which `keep` says false. It is called once for each. */
+void tri_registry_filter(struct registry *registry, bool (*keep)(struct entry *entry));
 void tri_registry_clear(struct registry *registry);
 /* Replaces every key by the address that its object has moved to. */
 typedef uintptr_t forwarder(uintptr_t address);

@@ -1,27 +1,54 @@
 #include "features/finalize.h"
 
-#include "features/weak.h"
+#include "base/unwind.h"
 #include "mark/mark.h"
 #include "threads/register.h"
 
 #include <errno.h>
+
+enum {
+  ORDERS = 4,      /* an entry's `kind` is its order, plus this many times its address's offset */
+  WEIGHT = 4096,   /* in bytes, while few objects are finalizable */
+  MANY = 1024,     /* this many halve the weight */
+  TOLERATED = 128, /* old objects that may wait for a major cycle, however few are alive */
+};
 
 struct ready {
   void *object;
   struct finalizer finalizer;
 };
 
+/* The heap lock guards all of these. */
 static struct registry finalizers; /* object -> function, data and order */
-static struct vector ready;        /* of struct ready; guarded by the heap lock */
+static struct vector ready;        /* of struct ready */
+static struct vector late_data;    /* of uintptr_t: given while marking, and not yet shaded */
+static size_t survivors;           /* of the last major cycle */
+static bool any_data, any_ordered; /* ever; until then, a pause need not look for them */
 static bool any_ready, unannounced;
-bool tri_finalize_on_demand;
-void (*tri_finalize_notifier)(void);
 
-int tri_finalize_exchange(void *object, struct finalizer *finalizer, enum finalizer_order order) {
+int tri_finalize_on_demand;
+void (*tri_finalize_notifier)(void);
+void (*tri_finalize_shade_leaf)(struct cell cell);
+
+static bool add(struct cell cell, size_t offset, struct finalizer finalizer,
+                enum finalizer_order order) {
+  bool has_data = in_heap((uintptr_t)finalizer.data);
+  struct entry *entry = tri_registry_add(&finalizers, cell.start);
+  if (!entry) return false;
+  entry->value = (uintptr_t)finalizer.function;
+  entry->data = (uintptr_t)finalizer.data;
+  entry->kind = order + (offset <= UINT32_MAX / ORDERS ? (uint32_t)offset * ORDERS : 0);
+  any_data |= has_data;
+  any_ordered |= order != UNORDERED;
+  if (has_data && is_marking()) PUSH(uintptr_t, &late_data, entry->data);
+  return true;
+}
+
+int tri_finalize_exchange(void *address, struct finalizer *finalizer, enum finalizer_order order) {
   struct cell cell;
   struct finalizer wanted = *finalizer;
   *finalizer = (struct finalizer){0};
-  if (!find_cell((uintptr_t)object, &cell)) return EINVAL;
+  if (!find_cell((uintptr_t)address, &cell)) return EINVAL;
   lock_heap();
   struct entry *entry = tri_registry_find(&finalizers, cell.start);
   if (entry) {
@@ -29,20 +56,34 @@ int tri_finalize_exchange(void *object, struct finalizer *finalizer, enum finali
     tri_rt_shade(entry->data); /* a deletion from the registry */
     tri_registry_remove(&finalizers, entry);
   }
-  entry = wanted.function ? tri_registry_add(&finalizers, cell.start) : NULL;
-  if (entry) {
-    entry->value = (uintptr_t)wanted.function;
-    entry->data = (uintptr_t)wanted.data;
-    entry->kind = order;
-  }
+  bool done = !wanted.function || add(cell, (uintptr_t)address - cell.start, wanted, order);
   unlock_heap();
-  HOLD(object);
-  return wanted.function && !entry ? ENOMEM : 0;
+  HOLD(address);
+  return done ? 0 : ENOMEM;
 }
 
-int tri_finalize(void *object, tri_finalizer *finalizer, void *data) {
-  return tri_finalize_exchange(object, &(struct finalizer){finalizer, data}, UNORDERED);
+/* A program that keeps very many alive cannot be using them for anything scarce. */
+size_t tri_finalize_weight(void) {
+  return (size_t)WEIGHT * MANY / (MANY + LOAD(&survivors, RELAXED));
 }
+
+/* Only allocation's slow path runs finalizers, and a block of small cells lasts for thousands. */
+void tri_finalize_soon(const void *object) {
+  struct cell cell;
+  if (!LOAD(&unannounced, RELAXED) || !tri_local.thread || !find_cell((uintptr_t)object, &cell))
+    return;
+  struct allocator *allocator = &tri_local.thread->allocator;
+  size_t space = cell.block->space;
+  if (tri_local.no_finalizers || space >= COUNT(struct lane, &allocator->lanes)) return;
+  struct lane *lane = &ITEMS(struct lane, &allocator->lanes)[space];
+  lock_heap();
+  tri_lane_retire(lane);
+  lane->rest = (struct patch){0};
+  *run_of(allocator, space) = (struct tri_run){0};
+  unlock_heap();
+}
+
+/* ---- Running them */
 
 bool tri_finalize_any_ready(void) { return LOAD(&any_ready, RELAXED); }
 
@@ -51,17 +92,27 @@ static NOINLINE bool run_one(void) {
   lock_heap();
   if (ready.size) next = POP(struct ready, &ready);
   STORE(&any_ready, ready.size != 0, RELAXED);
+  if (!ready.size) STORE(&unannounced, false, RELAXED);
   unlock_heap();
   if (next.object) next.finalizer.function(next.object, next.finalizer.data);
   return next.object;
+}
+
+static void run_all(void *count) {
+  while (tri_finalize_any_ready() && run_one()) ++*(size_t *)count;
+}
+
+static void allow_finalizers(void *unused) {
+  (void)unused;
+  tri_local.no_finalizers--;
 }
 
 size_t tri_finalize_run(void) {
   size_t count = 0;
   current_thread();
   tri_local.no_finalizers++;
-  while (tri_finalize_any_ready() && run_one()) count++;
-  tri_local.no_finalizers--;
+  tri_protect(run_all, allow_finalizers, &count);
+  allow_finalizers(NULL);
   return count;
 }
 
@@ -70,9 +121,27 @@ static void poll(void) {
   void (*notifier)(void) = LOAD(&tri_finalize_notifier, RELAXED);
   if (!LOAD(&tri_finalize_on_demand, RELAXED))
     tri_finalize_run();
-  else if (notifier && __atomic_exchange_n(&unannounced, false, __ATOMIC_RELAXED))
+  else if (__atomic_exchange_n(&unannounced, false, __ATOMIC_RELAXED) && notifier)
     notifier();
 }
+
+static bool make_ready(struct entry *entry) {
+  PUSH(struct ready, &ready, (void *)(entry->key + entry->kind / ORDERS),
+       {(tri_finalizer *)entry->value, (void *)entry->data});
+  STORE(&any_ready, true, RELAXED);
+  STORE(&unannounced, true, RELAXED);
+  return false;
+}
+
+bool tri_finalize_make_all_ready(void) {
+  lock_heap();
+  finalizers.old = 0;
+  tri_registry_filter(&finalizers, make_ready);
+  unlock_heap();
+  return tri_finalize_any_ready();
+}
+
+/* ---- In pauses */
 
 static void begin(bool major) {
   if (major) finalizers.old = 0;
@@ -82,53 +151,65 @@ static void visit_ready(span_visitor *visit) {
   visit((uintptr_t)ready.data, (uintptr_t)ready.data + ready.size);
 }
 
-/* The features that come after this one mark what it shades. */
-static bool shade_data(struct budget *budget) {
+static void shade_data(bool first_pause, struct budget *budget) {
   (void)budget;
-  FOR_EACH_YOUNG (entry, &finalizers) tri_mark_ambiguous(entry->data);
-  return true;
+  if (first_pause && any_data)
+    FOR_EACH_YOUNG (entry, &finalizers) tri_mark_ambiguous(entry->data);
+  while (late_data.size) tri_mark_ambiguous(POP(uintptr_t, &late_data));
 }
 
 static void shade_successors(struct cell cell, bool ignoring_self) {
-  if (cell.block->contents == CONTENTS_LEAF) return;
   struct span self = {cell.start, cell.start + cell.size};
-  if (!ignoring_self) tri_mark_scan(self.start, self.end);
-  for (uintptr_t slot = self.start; ignoring_self && slot < self.end; slot += WORD)
-    if (!contains(self, load_word(slot))) tri_mark_scan(slot, slot + WORD);
-  tri_weak_trace_again();
+  if (cell.block->contents == CONTENTS_LEAF) {
+    if (tri_finalize_shade_leaf) tri_finalize_shade_leaf(cell);
+  } else if (!ignoring_self) {
+    tri_mark_scan(self.start, self.end);
+  } else {
+    for (uintptr_t slot = self.start; slot < self.end; slot += WORD)
+      if (in_heap(load_word(slot)) && !contains(self, load_word(slot)))
+        tri_mark_scan(slot, slot + WORD);
+  }
+}
+
+/* What an ordered object leads to must outlive its finalizer, so it is not ready in this cycle. */
+static void mark_from_ordered(void) {
+  struct cell cell;
+  FOR_EACH_YOUNG (entry, &finalizers)
+    if (entry->kind % ORDERS != UNORDERED && find_cell(entry->key, &cell) && !is_marked(cell))
+      shade_successors(cell, entry->kind % ORDERS == ORDERED_IGNORING_SELF);
+  tri_mark_to_fixed_point(&UNLIMITED);
+}
+
+static bool keep_unless_dead(struct entry *entry) {
+  if (is_white(entry->key)) return make_ready(entry);
+  tri_mark_uncounted(entry->key);
+  return true;
 }
 
 static void select_ready(void) {
-  struct cell cell;
-  FOR_EACH_YOUNG (entry, &finalizers)
-    if (entry->kind != UNORDERED && find_cell(entry->key, &cell) && !is_marked(cell))
-      shade_successors(cell, entry->kind == ORDERED_IGNORING_SELF);
-
+  if (registry_count(&finalizers) == finalizers.old) return;
+  if (any_ordered) mark_from_ordered();
   size_t first = COUNT(struct ready, &ready);
-  FOR_EACH_YOUNG (entry, &finalizers) {
-    if (!is_white(entry->key)) {
-      tri_mark_uncounted(entry->key);
-      continue;
-    }
-    PUSH(struct ready, &ready, (void *)entry->key,
-         {(tri_finalizer *)entry->value, (void *)entry->data});
-    tri_registry_remove(&finalizers, entry);
-  }
+  tri_registry_filter(&finalizers, keep_unless_dead);
   finalizers.old = registry_count(&finalizers);
-  if (first == COUNT(struct ready, &ready)) return;
-
   for (size_t i = first; i < COUNT(struct ready, &ready); i++)
     tri_mark_ambiguous((uintptr_t)ITEMS(struct ready, &ready)[i].object);
-  tri_weak_trace_again();
-  STORE(&any_ready, true, RELAXED);
-  STORE(&unannounced, true, RELAXED);
 }
+
+static void end(bool major) {
+  if (major) STORE(&survivors, registry_count(&finalizers), RELAXED);
+}
+
+/* Only a major cycle finds the old ones that have died, with all that they own. */
+static bool wants_major(void) { return finalizers.old > 2 * survivors + TOLERATED; }
 
 static void follow(forwarder *forward) { tri_registry_follow(&finalizers, forward); }
 
 const struct feature tri_finalize_feature = {.begin = begin,
                                              .visit_roots = visit_ready,
-                                             .trace = shade_data,
+                                             .gather = shade_data,
                                              .revive = select_ready,
+                                             .end = end,
                                              .follow = follow,
+                                             .wants_major = wants_major,
                                              .poll = poll};

@@ -132,32 +132,28 @@ static bool trace(struct budget *budget) {
   return reach_fixed_point(budget);
 }
 
-void tri_weak_trace_again(void) { reach_fixed_point(&UNLIMITED); }
-
-static void clear_links(struct registry *registry) {
-  FOR_EACH_YOUNG (entry, registry) {
-    if (!is_white(entry->value)) continue;
-    STORE((uintptr_t *)entry->key, 0, RELAXED);
-    tri_registry_remove(registry, entry);
-  }
+static bool clear_if_dead(struct entry *link) {
+  if (!is_white(link->value)) return true;
+  STORE((uintptr_t *)link->key, 0, RELAXED);
+  return false;
 }
 
 static void clear(void) {
   FOR_EACH_YOUNG_EPHEMERON (weak)
     if (is_white(weak->key)) weak->key = weak->value = 0;
-  clear_links(&links[0]);
+  tri_registry_filter(&links[0], clear_if_dead);
+}
+
+static bool is_in_live_memory(struct entry *link) {
+  if (is_white(link->key)) return false;
+  /* Both are marked; this pins them, since the program's copy of the address is hidden. */
+  if (tri_mark_requests.pins) tri_mark_ambiguous(link->key);
+  if (tri_mark_requests.pins) tri_mark_ambiguous(link->value);
+  return true;
 }
 
 static void prune_links(struct registry *registry) {
-  FOR_EACH_YOUNG (entry, registry) {
-    if (is_white(entry->key)) {
-      tri_registry_remove(registry, entry);
-    } else {
-      /* Both are marked; this pins them, since the program's copy of the address is hidden. */
-      tri_mark_ambiguous(entry->key);
-      tri_mark_ambiguous(entry->value);
-    }
-  }
+  tri_registry_filter(registry, is_in_live_memory);
   registry->old = registry_count(registry);
 }
 
@@ -173,7 +169,7 @@ static void prune(bool major) {
   }
   old_ephemerons = kept;
   ephemerons.size = kept * sizeof(struct tri_weak *);
-  clear_links(&links[1]);
+  tri_registry_filter(&links[1], clear_if_dead);
   prune_links(&links[0]);
   prune_links(&links[1]);
 }

@@ -18,9 +18,6 @@ int tri_link_add(void **link, const void *target, bool is_long);
 int tri_link_move(void **from, void **to, bool is_long);
 bool tri_link_remove(void **link, bool is_long);
 
-/* In a cycle's last pause: goes on to the ephemerons' fixed point after more has been shaded. */
-void tri_weak_trace_again(void);
-
 extern const struct feature tri_weak_feature;
 
 #endif

@@ -65,14 +65,16 @@ static void *allocate_forever(size_t size) {
 }
 
 /* Equal layouts share blocks. The copy outlives the library or JIT module that gave it. */
-static struct layout *intern(const struct tri_layout *given) {
+static struct layout *intern(const struct tri_layout *given, bool fixed) {
   size_t size = ((size_t)given->head_words + given->element_words) * sizeof *given->words;
   for (struct layout *known = layouts; known; known = known->next)
-    if (known->head_size == given->head_size && known->element_size == given->element_size &&
-        known->head_words == given->head_words && known->element_words == given->element_words &&
+    if (known->fixed == fixed && known->head_size == given->head_size &&
+        known->element_size == given->element_size && known->head_words == given->head_words &&
+        known->element_words == given->element_words &&
         memcmp(known->words, given->words, size) == 0)
       return known;
   struct layout *copy = allocate_forever(sizeof *copy + size);
+  copy->fixed = fixed;
   copy->head_size = given->head_size;
   copy->element_size = given->element_size;
   copy->head_words = given->head_words;
@@ -82,21 +84,34 @@ static struct layout *intern(const struct tri_layout *given) {
   return layouts = copy;
 }
 
-/* The releases pair with the acquires in alloc.c's typed fast path. */
-unsigned tri_typed_space(struct tri_layout *given, unsigned size_class) {
+struct layout *tri_fixed_layout(const struct tri_layout *given) {
   lock_heap();
-  if (!given->id) STORE(&given->id, (uintptr_t)intern(given), RELEASE);
-  struct layout *layout = (struct layout *)given->id;
+  struct layout *layout = intern(given, true);
+  unlock_heap();
+  return layout;
+}
+
+/* The releases here and below pair with the acquires in the allocators' fast paths. */
+unsigned tri_layout_space(struct layout *layout, unsigned size_class) {
+  lock_heap();
   if (!layout->spaces[size_class]) {
-    enum contents contents = tri_config.typed ? CONTENTS_TYPED : CONTENTS_AMBIGUOUS;
+    bool precise = tri_config.typed || layout->fixed;
+    enum contents contents = precise ? CONTENTS_TYPED : CONTENTS_AMBIGUOUS;
     if (!layout->head_words && !layout->element_words) contents = CONTENTS_LEAF;
     unsigned added = tri_space_add(size_class, contents);
-    if (added && tri_config.typed) tri_spaces[added].layout = layout;
+    if (added && precise) tri_spaces[added].layout = layout;
     STORE(&layout->spaces[size_class], (uint16_t)added, RELEASE);
   }
   unsigned space = layout->spaces[size_class];
   unlock_heap();
   return space;
+}
+
+unsigned tri_typed_space(struct tri_layout *given, unsigned size_class) {
+  lock_heap();
+  if (!given->id) STORE(&given->id, (uintptr_t)intern(given, false), RELEASE);
+  unlock_heap();
+  return tri_layout_space((struct layout *)given->id, size_class);
 }
 
 struct block tri_space_shape(unsigned space, size_t large_size) {

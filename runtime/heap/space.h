@@ -11,6 +11,8 @@ enum { SIZE_CLASSES = 43, CLASS_LARGE = SIZE_CLASSES };
 
 struct layout {
   struct layout *next;
+  struct layout *repeated; /* for whoever made a fixed one */
+  bool fixed; /* it only says which words to scan, in any program; its objects never move */
   uint16_t spaces[SIZE_CLASSES + 1]; /* zero until first used */
   uint64_t head_size, element_size;
   uint32_t head_words, element_words;
@@ -45,6 +47,9 @@ void tri_spaces_create(void);
 /* These return 0 if there can be no more spaces. The first needs the heap locked. */
 unsigned tri_space_add(unsigned size_class, enum contents contents);
 unsigned tri_typed_space(struct tri_layout *layout, unsigned size_class);
+unsigned tri_layout_space(struct layout *layout, unsigned size_class);
+/* A lasting copy of a layout that has no exact references. */
+struct layout *tri_fixed_layout(const struct tri_layout *layout);
 struct block tri_space_shape(unsigned space, size_t large_size);
 
 /* What the word at `slot` of the cell is, as an enum tri_word. */
@@ -72,6 +77,9 @@ INLINE uintptr_t fat_target(struct cell cell, uintptr_t slot, uint32_t kind) {
 }
 
 /* Only objects from tri_new move or die by their count. */
-INLINE bool has_layout(const struct block *block) { return tri_spaces[block->space].layout; }
+INLINE bool has_layout(const struct block *block) {
+  const struct layout *layout = tri_spaces[block->space].layout;
+  return layout && !layout->fixed;
+}
 
 #endif

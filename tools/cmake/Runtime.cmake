@@ -13,11 +13,9 @@ else()
 endif()
 tricolor_place_headers("${PROJECT_SOURCE_DIR}/runtime/include")
 # Otherwise the compiler would find Boehm's own, if they are installed.
-foreach(header IN ITEMS cord ec gc_allocator gc_backptr gc_cpp gc_disclaim gc_gcj gc_inline gc_mark
-                        gc_typed javaxfc leak_detector)
+foreach(header IN ITEMS cord cord_pos ec gc_backptr gc_gcj leak_detector)
   tricolor_place_file("${PROJECT_SOURCE_DIR}/runtime/boehm/unprovided.h" "include/tricolor/gc/${header}.h")
 endforeach()
-tricolor_place_file("${PROJECT_SOURCE_DIR}/runtime/boehm/unprovided.h" include/tricolor/gc_cpp.h)
 
 file(GLOB runtime_sources CONFIGURE_DEPENDS runtime/*/*.c)
 add_library(tricolor-runtime-objects OBJECT ${runtime_sources})

@@ -1,0 +1,2 @@
+/* The pass redirects the calls, and <gc.h> declares the names. */
+#include "gc.h"

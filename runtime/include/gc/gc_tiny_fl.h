@@ -1,0 +1,13 @@
+/* The sizes that index a program's own free lists. */
+#ifndef GC_TINY_FL_H
+#define GC_TINY_FL_H
+
+#define GC_GRANULE_BYTES 16
+#define GC_GRANULE_WORDS 2
+#ifndef GC_TINY_FREELISTS
+#define GC_TINY_FREELISTS 25
+#endif
+#define GC_WORDS_TO_GRANULES(words) ((words) / GC_GRANULE_WORDS)
+#define GC_RAW_BYTES_FROM_INDEX(index) ((index) * GC_GRANULE_BYTES)
+
+#endif

@@ -1,0 +1,1 @@
+#include "gc/gc_cpp.h"
