@@ -1,5 +1,6 @@
 #include "base/stats.h"
 
+#include "base/duty.h"
 #include "base/os.h"
 #include "base/trace.h"
 
@@ -20,7 +21,9 @@ static uint64_t bucket_top(size_t bucket) {
 }
 
 void tri_stats_pause(const char *what, uint64_t start) {
-  uint64_t time = (tri_os_now() - start + MICROSECOND - 1) / MICROSECOND;
+  uint64_t end = tri_os_now();
+  tri_duty_spent(start, end);
+  uint64_t time = (end - start + MICROSECOND - 1) / MICROSECOND;
   FETCH_ADD(&histogram[bucket_of(time)], 1, RELAXED);
   FETCH_ADD(&tri_stats.pauses, 1, RELAXED);
   FETCH_ADD(&tri_stats.pause_total_us, time, RELAXED);

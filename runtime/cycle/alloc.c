@@ -15,6 +15,8 @@
 void *(*tri_out_of_memory)(size_t size);
 void (*tri_warning_hook)(char *format, unsigned long argument);
 
+enum { MOST_BLOCKS_TAKEN = 8, MOST_BORROWED = 4096 /* bytes of each space */ };
+
 /* A pause before the store finds the cell in the run, and one after it in a register. */
 INLINE void *bump(struct tri_run *run) {
   uintptr_t object = run->cursor;
@@ -25,29 +27,30 @@ INLINE void *bump(struct tri_run *run) {
   return (void *)object;
 }
 
-INLINE struct lane *lane_of(struct thread *self, unsigned space) {
+INLINE struct lane *lane_of(struct allocator *allocator, unsigned space) {
   size_t size = (space + 1) * sizeof(struct lane);
-  if (UNLIKELY(size > self->allocator.lanes.size)) {
+  if (UNLIKELY(size > allocator->lanes.size)) {
     postpone_pauses();
-    vector_extend(&self->allocator.lanes, size - self->allocator.lanes.size);
+    vector_extend(&allocator->lanes, size - allocator->lanes.size);
     allow_pauses();
   }
-  return &ITEMS(struct lane, &self->allocator.lanes)[space];
+  return &ITEMS(struct lane, &allocator->lanes)[space];
 }
 
-static NOINLINE void open_patch(struct thread *self, struct lane *lane) {
+static NOINLINE void open_patch(struct allocator *allocator, struct lane *lane) {
   size_t stress = tri_config.options.stress;
   size_t most = tri_heap.blocks[lane->block].cells / tri_pacer_steps() + 1;
-  tri_lane_open_patch(&self->allocator, lane, stress ? MIN(stress / 4 + 1, most) : most);
-  if (stress) self->stress_count += lane->rest.count + count_bits(lane->rest.scattered);
+  tri_lane_open_patch(allocator, lane, stress ? MIN(stress / 4 + 1, most) : most);
+  if (stress) tri_local.thread->stress_count += lane->rest.count + count_bits(lane->rest.scattered);
 }
 
 /* Moves the next run from a lane's patch to `run`, which is empty. */
-INLINE bool open_run(struct thread *self, struct lane *lane, struct tri_run *run) {
+INLINE bool open_run(struct allocator *allocator, struct lane *lane, struct tri_run *run) {
   struct patch *rest = &lane->rest;
   postpone_pauses();
-  while (!rest->scattered && !rest->count && lane->next_cell < tri_heap.blocks[lane->block].cells)
-    open_patch(self, lane);
+  while (!rest->scattered && !rest->count && lane->block &&
+         lane->next_cell < tri_heap.blocks[lane->block].cells)
+    open_patch(allocator, lane);
   struct span span = {rest->start, rest->start + (size_t)rest->count * rest->cell_size};
   if (rest->scattered) span = next_run(rest);
   rest->count = 0;
@@ -79,7 +82,7 @@ void tri_alloc_free(void *object) {
     unlock_heap();
     return;
   }
-  struct lane *lane = lane_of(tri_local.thread, cell.block->space);
+  struct lane *lane = lane_of(&tri_local.thread->allocator, cell.block->space);
   postpone_pauses();
   if (!is_marking()) {
     *(uintptr_t *)cell.start = lane->freed_in == LOAD(pause_count(), RELAXED) ? lane->freed : 0;
@@ -89,25 +92,68 @@ void tri_alloc_free(void *object) {
   allow_pauses();
 }
 
-static bool change_block(struct thread *self, unsigned space) {
-  struct lane *lane = lane_of(self, space);
-  size_t room;
-  lock_heap();
+/* With the heap locked. Beside other threads, a busy lane takes several blocks at once, so that
+ * taking a block seldom needs the lock. */
+static bool take_blocks(struct lane *lane, unsigned space, bool in_batches) {
+  uint32_t *link = &lane->queued;
   tri_lane_retire(lane);
-  size_t index = tri_sweep_take_small(space, &room);
-  if (index) {
+  lane->batch = in_batches ? MIN(lane->batch + 1, MOST_BLOCKS_TAKEN) : 1;
+  for (size_t room, index, count = 0;
+       count < lane->batch && (index = tri_sweep_take_small(space, &room)); count++) {
     RUN_FEATURES(own_block, index);
-    *lane = (struct lane){.block = (uint32_t)index};
     tri_pacer_allocated(room);
+    *link = (uint32_t)index;
+    link = &tri_heap.blocks[index].next;
   }
-  unlock_heap();
-  return index;
+  *link = 0;
+  return tri_lane_advance(lane);
 }
 
-INLINE void *take_cell(struct thread *self, unsigned space) {
-  struct lane *lane = lane_of(self, space);
-  struct tri_run *run = space < LENGTH(tri_rt_runs) ? &tri_rt_runs[space] : &lane->run;
-  return run->cursor < run->limit || open_run(self, lane, run) ? bump(run) : NULL;
+static bool change_block(struct allocator *allocator, unsigned space) {
+  struct lane *lane = lane_of(allocator, space);
+  postpone_pauses();
+  bool changed = tri_lane_advance(lane);
+  allow_pauses();
+  if (changed) return true;
+  lock_heap();
+  tri_pacer_note_thread();
+  if (space < UNTYPED_SPACES) allocator->borrowed[space] = MOST_BORROWED;
+  changed = take_blocks(lane, space, tri_pacer_threads() > 1 && tri_pacer_steps() == 1);
+  unlock_heap();
+  return changed;
+}
+
+INLINE void *take_cell(struct allocator *allocator, unsigned space) {
+  struct lane *lane = lane_of(allocator, space);
+  struct tri_run *run = run_of(allocator, space);
+  return run->cursor < run->limit || open_run(allocator, lane, run) ? bump(run) : NULL;
+}
+
+/* Whether a thread has yet to show that blocks of its own would not lie nearly empty. */
+static bool should_borrow(const struct allocator *allocator, unsigned space) {
+  return space < UNTYPED_SPACES && tri_spaces[space].cell_size &&
+         allocator->borrowed[space] < MOST_BORROWED && tri_allocator_count() > 1;
+}
+
+/* Takes one cell from the lanes that all threads share, if they have it ready or `may_refill`. */
+static void *borrow(struct allocator *allocator, unsigned space, bool may_refill) {
+  static struct allocator common;
+  void *object;
+  lock_heap();
+  if (!common.runs) {
+    common.runs = tri_os_map(sizeof tri_rt_runs); /* not a global, whose cursors would be roots */
+    tri_allocator_add(&common);
+  }
+  while (!(object = take_cell(&common, space)) && may_refill &&
+         take_blocks(lane_of(&common, space), space, false)) {
+  }
+  if (object) allocator->borrowed[space] += tri_spaces[space].cell_size;
+  /* For check=on, which can read only this thread's list. */
+  if (object && !allocates_black())
+    add_patch(&allocator->recent,
+              (struct patch){(uintptr_t)object, tri_spaces[space].cell_size, 1, 0});
+  unlock_heap();
+  return object;
 }
 
 static void *take_large(struct thread *self, unsigned space, size_t size, bool clear) {
@@ -151,10 +197,22 @@ static void apply_stress(struct thread *self, size_t count) {
 
 static void *take(struct thread *self, unsigned space, size_t size, bool clear) {
   if (!tri_spaces[space].cell_size) return take_large(self, space, size, clear);
+  if (should_borrow(&self->allocator, space)) return borrow(&self->allocator, space, true);
   void *object; /* a finalizer may have opened a run */
-  while (!(object = take_cell(self, space)) && change_block(self, space)) {
+  while (!(object = take_cell(&self->allocator, space)) && change_block(&self->allocator, space)) {
   }
   return object;
+}
+
+/* A cell that needs no new block, and so no thought of collecting. */
+static void *take_at_hand(struct allocator *allocator, unsigned space) {
+  struct lane *lane =
+      space < COUNT(struct lane, &allocator->lanes) ? lane_of(allocator, space) : NULL;
+  void *object =
+      lane && UNLIKELY(lane->freed) ? take_freed(lane, tri_spaces[space].cell_size) : NULL;
+  if (object || tri_pacer_steps() > 1) return object;
+  return should_borrow(allocator, space) ? borrow(allocator, space, false)
+                                         : take_cell(allocator, space);
 }
 
 /* A second collection frees what the first kept for finalizers, or left as from-space. */
@@ -165,18 +223,17 @@ static NOINLINE void *allocate_very_slowly(unsigned space, size_t size, bool cle
   struct thread *self = tri_local.thread;
   bool large = !tri_spaces[space].cell_size;
   if (UNLIKELY(tri_config.options.stress)) apply_stress(self, large);
-  struct lane *lane = large ? NULL : lane_of(self, space);
-  void *object =
-      lane && UNLIKELY(lane->freed) ? take_freed(lane, tri_spaces[space].cell_size) : NULL;
-  if (!object && lane && tri_pacer_steps() == 1) object = take_cell(self, space);
+  void *object = large ? NULL : take_at_hand(&self->allocator, space);
   if (object) return object;
 
   int saved = errno;
   tri_cycle_poll(large ? size : 0);
+  if (UNLIKELY(tri_pacer_gives_up())) return out_of_memory(size);
   for (unsigned resorts = 0;; resorts++) {
     RUN_FEATURES(poll, );
     object = take(self, space, size, clear);
     if (object || resorts == LAST_RESORTS || size > tri_heap.limit) break;
+    tri_pacer_note_need();
     tri_cycle_collect();
   }
   errno = saved;
@@ -188,7 +245,7 @@ static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
   struct thread *self = tri_local.thread;
   if (LIKELY(self && space < COUNT(struct lane, &self->allocator.lanes)) &&
       ITEMS(struct lane, &self->allocator.lanes)[space].rest.scattered)
-    return take_cell(self, space);
+    return take_cell(&self->allocator, space);
   return allocate_very_slowly(space, size, clear);
 }
 

@@ -1,7 +1,9 @@
 /* Who runs a pause or an assist, and when. */
 #include "cycle/cycle.h"
 
+#include "base/duty.h"
 #include "base/stats.h"
+#include "cycle/markers.h"
 #include "cycle/pause.h"
 #include "cycle/prefault.h"
 #include "cycle/worker.h"
@@ -11,7 +13,14 @@
 
 #include <sched.h>
 
-enum { SWEEP_BATCH = 256, RELEASE_STEP = 1 << 20 };
+enum {
+  SWEEP_BATCH = 256,
+  RELEASE_STEP = 1 << 20,
+  WORK_BETWEEN_CYCLES = 16384 /* words for each block */
+};
+#define LEAST_SHARED (4 * MIB) /* a smaller heap is collected before a thread would start */
+#define LEAST_ASSIST (100 * MICROSECOND)
+#define LEAST_PAUSE (300 * MICROSECOND)
 
 static pthread_mutex_t cycle_lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local unsigned cycle_lock_depth;
@@ -45,14 +54,28 @@ int tri_cycle_disable(int change) {
   return count;
 }
 
-static bool run_pause(struct pause pause, bool delegate) {
+enum helpers { NO_HELPERS, AS_PACED, ALL_HELPERS };
+
+/* A thread that waits for the cycle is a marker too. */
+static unsigned count_helpers(enum helpers helpers) {
+  unsigned most = tri_work_markers();
+  if (helpers == ALL_HELPERS)
+    return LOAD(&tri_heap.used, RELAXED) >= LEAST_SHARED || tri_config.options.stress ? most - 1
+                                                                                      : 0;
+  if (helpers == NO_HELPERS) return 0;
+  return tri_config.options.stress ? MAX(most - 1, 1) : MIN(tri_pacer_helpers(), most);
+}
+
+static bool run_pause(struct pause pause, enum helpers helpers) {
   if (tri_config.options.mode == MODE_STOP) pause = (struct pause){pause.major, FOREVER, SIZE_MAX};
   RUN_FEATURES(before_pause, !is_marking());
   tri_work_lock();
   bool finished = tri_pause(&pause);
-  tri_work_resume(delegate && (tri_pacer_delegates() || tri_config.options.stress));
+  unsigned count = may_use_marker_thread() ? count_helpers(helpers) : 0;
+  tri_work_resume(count || tri_pacer_threads() > 1);
   if (tri_config.options.mode == MODE_STOP) tri_work_some(UNLIMITED);
   tri_work_unlock();
+  tri_markers_employ(count);
   RUN_FEATURES(after_pause, finished);
   return finished;
 }
@@ -85,38 +108,43 @@ static bool release_some(void) {
 
 static void finish_cycle(void) {
   while (is_marking()) {
-    work(UNLIMITED);
-    run_pause(tri_pacer_next_pause(), false);
+    tri_work_assist(SIZE_MAX, FOREVER);
+    run_pause(tri_pacer_next_pause(), ALL_HELPERS);
   }
 }
 
-/* Returns the name of what it did, or null. */
-static const char *advance(size_t size) {
+static struct pause within(struct pause pause, uint64_t time) {
+  if (pause.time != FOREVER) pause.time = MIN(pause.time, time);
+  return pause;
+}
+
+/* Takes about `time`. Returns the name of what it did, or null. */
+static const char *advance(size_t size, uint64_t time) {
   if (is_marking()) {
     if (tri_pacer_is_overrun()) {
       add_stat(&tri_stats.cycles_forced, 1);
-      run_pause((struct pause){false, FOREVER, SIZE_MAX}, true);
+      run_pause((struct pause){false, FOREVER, SIZE_MAX}, AS_PACED);
       return "forced pause";
     }
     if (!tri_work_is_done()) return NULL;
-    run_pause(tri_pacer_next_pause(), true);
+    run_pause(within(tri_pacer_next_pause(), time), AS_PACED);
     return "pause";
   }
   if (!tri_pacer_is_due(size)) return tri_pacer_has_surplus() && release_some() ? "release" : NULL;
   uint64_t start = tri_os_now();
   bool overrun = tri_pacer_is_overrun() || tri_config.options.mode == MODE_STOP;
-  if (!clear_up(overrun ? FOREVER : start + SLICE_TIME)) return "sweep";
-  if (!overrun && tri_os_now() - start > SLICE_TIME / 4) return "sweep";
-  run_pause(tri_pacer_first_pause(), true);
+  if (!clear_up(overrun ? FOREVER : start + time)) return "sweep";
+  if (!overrun && tri_os_now() - start > time / 4) return "sweep";
+  run_pause(within(tri_pacer_first_pause(), time), AS_PACED);
   return "pause";
 }
 
-static const char *try_advance(size_t size) {
+static const char *try_advance(size_t size, uint64_t time) {
   if (!try_lock_cycle()) {
     sched_yield(); /* its holder may be waiting for this processor, while the heap grows */
     return NULL;
   }
-  const char *what = disabled ? NULL : advance(size);
+  const char *what = disabled ? NULL : advance(size, time);
   tri_cycle_unlock();
   return what;
 }
@@ -131,22 +159,32 @@ static bool is_quiet(void) {
          LOAD(&tri_stats.bytes_allocated, RELAXED) < LOAD(&tri_cycle_quiet_until, RELAXED);
 }
 
+static size_t words_owed(void) {
+  if (tri_work_is_done()) return 0;
+  return is_marking() ? tri_pacer_owed() : tri_markers_are_employed() ? 0 : WORK_BETWEEN_CYCLES;
+}
+
+/* An assist leaves enough of the thread's allowance for a pause: the sooner that follows the end of
+ * the work, the less the program leaves it to do. */
+static const char *collect_within(size_t size, uint64_t start, uint64_t allowance) {
+  const char *what =
+      has_business(size) && allowance >= LEAST_PAUSE ? try_advance(size, allowance) : NULL;
+  size_t owed = words_owed();
+  if (what || !owed || cycle_lock_depth || allowance < LEAST_PAUSE + LEAST_ASSIST) return what;
+  tri_work_assist(owed, start + MIN(allowance - LEAST_PAUSE, SLICE_TIME));
+  bool is_early = tri_work_is_done() && is_marking() && tri_os_now() - start < SLICE_TIME / 4;
+  return is_early && try_advance(size, LEAST_PAUSE) ? "pause" : "assist";
+}
+
 void tri_cycle_poll(size_t size) {
   if (LOAD(&disabled, RELAXED) || is_quiet()) return;
-  tri_work_prefault();
-  size_t owed = tri_work_is_done() ? 0 : tri_pacer_owed(tri_work_is_delegated());
-  if (!owed && !has_business(size) && !tri_prefault_is_close()) return;
+  tri_markers_prefault();
+  if (!words_owed() && !has_business(size) && !tri_prefault_is_close()) return;
   uint64_t start = tri_os_now();
-  const char *what = has_business(size) ? try_advance(size) : NULL;
-  if (owed && !what && !cycle_lock_depth) {
-    tri_work_assist(owed, SLICE_TIME);
-    what = "assist";
-    /* The sooner the next pause follows, the less the program leaves it to do. */
-    if (tri_work_is_done() && is_marking() && tri_os_now() - start < SLICE_TIME / 4 &&
-        try_advance(size))
-      what = "pause";
-  }
-  if (!what && tri_prefault_is_close()) {
+  bool is_free = tri_config.options.mode == MODE_STOP || tri_pacer_is_urgent(size);
+  uint64_t allowance = is_free ? LEAST_PAUSE + SLICE_TIME : tri_duty_allowance(start);
+  const char *what = collect_within(size, start, allowance);
+  if (!what && allowance >= LEAST_PAUSE && tri_prefault_is_close()) {
     tri_prefault_wait();
     what = "fault";
   }
@@ -168,7 +206,7 @@ bool tri_cycle_step(void) {
   if (!heap_extent() || !try_lock_cycle()) return is_marking();
   uint64_t start = tri_os_now();
   if (!disabled && (tri_work_is_done() || work((struct budget){SIZE_MAX, 0, start + SLICE_TIME})) &&
-      advance(0))
+      advance(0, SLICE_TIME))
     tri_stats_pause("step", start);
   tri_cycle_unlock();
   return is_marking();
@@ -187,14 +225,14 @@ void tri_cycle_stress(void) {
     /* Relocation gets a few steps' time to race with the program. */
     if ((seed >> 32) % 4 == 0 || tri_work_is_done() || work((struct budget){words, 0, FOREVER})) {
       clear_up(FOREVER);
-      run_pause((struct pause){major || tri_pacer_needs_major(), FOREVER, words}, true);
+      run_pause((struct pause){major || tri_pacer_needs_major(), FOREVER, words}, AS_PACED);
     }
   } else if (tri_work_is_done()) {
     struct pause pause = tri_pacer_next_pause();
     if (pause.time != FOREVER) pause = (struct pause){false, FOREVER, 8 * words};
-    run_pause(pause, true);
-  } else if (!tri_work_is_delegated() || (seed >> 32) % 4 == 0) {
-    work((struct budget){4 * words, 0, FOREVER});
+    run_pause(pause, AS_PACED);
+  } else if (!tri_markers_are_employed() || (seed >> 32) % 4 == 0) {
+    tri_work_assist(4 * words, start + SLICE_TIME);
   }
   tri_stats_pause("stress", start);
   tri_cycle_unlock();
@@ -208,7 +246,7 @@ void tri_cycle_collect(void) {
   if (!disabled) {
     finish_cycle();
     clear_up(FOREVER);
-    run_pause((struct pause){true, SLICE_TIME, SIZE_MAX}, false);
+    run_pause((struct pause){true, SLICE_TIME, SIZE_MAX}, ALL_HELPERS);
     finish_cycle();
     clear_up(FOREVER);
     while (release_some()) {
@@ -216,6 +254,25 @@ void tri_cycle_collect(void) {
     tri_stats_pause("collect", start);
   }
   tri_cycle_unlock();
+}
+
+bool tri_cycle_collect_while(bool (*may_pause)(void)) {
+  if (!try_lock_cycle()) return false;
+  bool is_own = false, is_complete = false;
+  while (!is_complete && !disabled && !is_quiet()) {
+    if (is_marking())
+      tri_work_assist(SIZE_MAX, FOREVER);
+    else
+      clear_up(FOREVER);
+    if (!may_pause()) break;
+    is_own |= !is_marking();
+    struct pause pause =
+        is_marking() ? tri_pacer_next_pause() : (struct pause){true, SLICE_TIME, SIZE_MAX};
+    is_complete = run_pause(pause, NO_HELPERS) && is_own;
+  }
+  if (is_complete) clear_up(FOREVER);
+  tri_cycle_unlock();
+  return is_complete;
 }
 
 void tri_cycle_abandon(void) {
@@ -238,7 +295,7 @@ enum tri_step tri_probe_pause(bool major, size_t words) {
   if (!probe_enter()) return TRI_STEP_REFUSED;
   if (!is_marking()) clear_up(FOREVER);
   bool finished =
-      run_pause((struct pause){major || tri_pacer_needs_major(), FOREVER, words}, false);
+      run_pause((struct pause){major || tri_pacer_needs_major(), FOREVER, words}, NO_HELPERS);
   tri_cycle_unlock();
   return finished ? TRI_STEP_FINISHED : TRI_STEP_MARKING;
 }

@@ -14,6 +14,9 @@ void tri_cycle_charge(size_t bytes);
 void tri_cycle_stress(void);
 /* Runs a whole major cycle and all its clearing up, unless collection is disabled. */
 void tri_cycle_collect(void);
+/* The same on no other thread, but each pause only if `may_pause` agrees; true if it got to the
+ * end. */
+bool tri_cycle_collect_while(bool (*may_pause)(void));
 /* Does a little of a cycle, and says whether one is still running. */
 bool tri_cycle_step(void);
 /* Adds to the count of reasons not to collect, and returns it. */

@@ -1,6 +1,7 @@
 #include "cycle/fork.h"
 
 #include "cycle/cycle.h"
+#include "cycle/markers.h"
 #include "cycle/worker.h"
 #include "inspect/statistics.h"
 #include "threads/births.h"
@@ -9,14 +10,18 @@
 static void before(void) {
   tri_cycle_lock();
   tri_work_lock();
+  tri_markers_lock();
   lock_heap();
 }
 
-static void in_parent(void) {
+static void unlock_all(bool in_child) {
   unlock_heap();
+  tri_markers_unlock(in_child);
   tri_work_unlock();
   tri_cycle_unlock();
 }
+
+static void in_parent(void) { unlock_all(false); }
 
 static void in_child(void) {
   /* A thread that is not copied may have been between a store and its barrier. */
@@ -29,7 +34,7 @@ static void in_child(void) {
   tri_statistics_after_fork();
   tri_work_after_fork();
   tri_work_resume(false);
-  in_parent();
+  unlock_all(true);
 }
 
 void tri_fork_start(void) { pthread_atfork(before, in_parent, in_child); }

@@ -1,5 +1,6 @@
 #include "cycle/pause.h"
 
+#include "base/duty.h"
 #include "base/stats.h"
 #include "base/trace.h"
 #include "heap/cards.h"
@@ -27,6 +28,7 @@ static void begin_cycle(bool as_major) {
 
 static void end_cycle(void) {
   size_t reachable = marked_bytes();
+  tri_lanes_retire_spent();
   RUN_FEATURES(clear, );
   RUN_FEATURES(revive, );
   tri_mark_drain(&UNLIMITED);
@@ -46,19 +48,21 @@ static void end_cycle(void) {
   tri_trace_cycle(major ? "major cycle" : "minor cycle", began, tri_heap.used, marked_bytes());
 }
 
-/* Finds all that the program has made gray since the last pause. Returns the words that every
- * pause has to scan, however little has changed. */
+/* Finds all that the program has made gray since the last pause. Returns the words that the pause
+ * should scan at least: a pause that has much to do in any case had better be the last. */
 static size_t gather(bool first) {
   tri_cards_harvest(true);
   tri_deferred_collect();
   if (first && major) tri_mark_discard();
-  return tri_held_scan_roots(first);
+  struct root_work roots = tri_held_scan_roots(first);
+  tri_pacer_roots(roots.scanned + roots.queued);
+  return 2 * roots.queued + roots.scanned / 2;
 }
 
 static bool mark(const struct pause *pause) {
   bool first = !is_marking();
   if (first) begin_cycle(pause->major);
-  struct budget budget = {pause->words, 2 * gather(first), FOREVER};
+  struct budget budget = {pause->words, gather(first), FOREVER};
   if (pause->time != FOREVER) budget.deadline = tri_os_now() + pause->time;
   RUN_FEATURES(gather, first, &budget);
   return tri_mark_to_fixed_point(&budget);
@@ -110,7 +114,9 @@ static NOINLINE void scrub_stack(void) {
 
 NOINLINE bool tri_pause(const struct pause *pause) {
   struct registers registers;
+  uint64_t start = tri_os_now();
   bool finished = without_signals(pause, tri_os_save_registers(&registers));
+  tri_duty_stopped_all(start, tri_os_now());
   HOLD(&registers);
   scrub_stack();
   return finished;

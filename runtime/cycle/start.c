@@ -7,6 +7,7 @@
 #include "barriers/steele.h"
 #include "barriers/yuasa.h"
 #include "cycle/fork.h"
+#include "cycle/idle.h"
 #include "features/count.h"
 #include "features/exposed.h"
 #include "features/finalize.h"
@@ -36,6 +37,7 @@ static void start_once(void) {
   tri_config_start();
   tri_statistics_start();
   tri_fork_start();
+  tri_idle_start();
   tri_roots_start();
 }
 

@@ -129,15 +129,18 @@ INLINE void cover_group(size_t group, uint64_t cards, scanner *scan, size_t outc
   }
 }
 
-bool tri_cards_scan_some(scanner *scan) {
-  if (!groups.size) return false;
-  size_t group = POP(uint32_t, &groups), outcomes[USEFUL + 1] = {0};
-  uint64_t cards = tri_heap.pending[group];
+struct card_group tri_cards_take(void) {
+  size_t group = POP(uint32_t, &groups);
+  struct card_group taken = {group, tri_heap.pending[group]};
   tri_heap.pending[group] = 0;
-  cover_group(group, cards, scan, outcomes);
-  add_stat(&tri_stats.cards_scanned, outcomes[USELESS] + outcomes[USEFUL]);
-  add_stat(&tri_stats.cards_useless, outcomes[USELESS]);
-  return true;
+  return taken;
+}
+
+void tri_cards_scan(struct card_group group, scanner *scan) {
+  size_t outcomes[USEFUL + 1] = {0};
+  cover_group(group.number, group.cards, scan, outcomes);
+  FETCH_ADD(&tri_stats.cards_scanned, outcomes[USELESS] + outcomes[USEFUL], RELAXED);
+  FETCH_ADD(&tri_stats.cards_useless, outcomes[USELESS], RELAXED);
 }
 
 static span_visitor *pending_visitor;

@@ -24,7 +24,7 @@ INLINE struct span covered_part(struct cell cell, uintptr_t start, uintptr_t end
                        MIN(whole.end, align_up(end, TRI_GRANULE) + TRI_WINDOW)};
 }
 
-/* The rest needs the work lock. */
+/* The rest needs the work lock, or the lock of the markers that share work. */
 
 void tri_cards_harvest(bool world_stopped);
 /* Makes a span's cards pending: the overflow of the work list. */
@@ -33,8 +33,14 @@ void tri_cards_discard(void);
 bool tri_cards_are_pending(void);
 /* Shades what a span points at, and says whether any of it was white. */
 typedef bool scanner(uintptr_t start, uintptr_t end);
-/* Scans up to 64 pending cards; false if there were none. */
-bool tri_cards_scan_some(scanner *scan);
+/* Up to 64 cards in a row. */
+struct card_group {
+  size_t number;
+  uint64_t cards;
+};
+/* Some must be pending. Those that are taken can be scanned with no lock. */
+struct card_group tri_cards_take(void);
+void tri_cards_scan(struct card_group group, scanner *scan);
 void tri_cards_visit_pending(span_visitor *visit);
 
 #endif

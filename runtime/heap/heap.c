@@ -3,6 +3,7 @@
 
 #include "base/cgroup.h"
 #include "base/os.h"
+#include "base/stats.h"
 
 #define SMALL_PAGES (2 * MIB) /* a heap this small is not worth a huge page */
 #define HEADROOM (16 * MIB)   /* address space left for the collector's own arrays */
@@ -21,6 +22,18 @@ static size_t area_count, mapped_blocks;
 static uint64_t *free_blocks; /* one bit a block */
 static size_t lowest_free;    /* no block below is free */
 static size_t idle_end;       /* no block from here on is idle */
+
+/* Most holders keep it for less time than it takes to sleep and be woken. */
+void tri_heap_lock(void) {
+  enum { SPINS = 100 };
+  unsigned spins = 0;
+  while (spins < SPINS && pthread_mutex_trylock(&tri_heap.lock) != 0) {
+    spins++;
+    for (unsigned i = 0; i < 4; i++) spin_once();
+  }
+  if (spins == SPINS) pthread_mutex_lock(&tri_heap.lock);
+  count_lock(spins);
+}
 
 static struct extra_table {
   void **address;
@@ -84,6 +97,7 @@ static bool lay_out(uintptr_t origin, size_t span) {
   tri_heap.marks = tri_heap.finished = add_area(&origin, MAX_CELLS);
   tri_heap.spare = add_area(&origin, MAX_CELLS);
   tri_heap.pending = add_area(&origin, BLOCK_SIZE >> tri_config.card_shift);
+  tri_heap.young = add_area(&origin, 8);
   free_blocks = add_area(&origin, 1);
   for (struct extra_table *table = extra_tables; table < extra_tables + extra_count; table++)
     *table->address = add_area(&origin, table->bits_per_block);
@@ -135,6 +149,7 @@ static void occupy(size_t index, struct block shape) {
   block->space = shape.space;
   block->used_in = tri_heap.cycles;
   block->live_cells = block->flagged = 0;
+  STORE(&tri_heap.young[index], 1, RELAXED);
   STORE(&block->kind, shape.kind, RELEASE);
 }
 
@@ -153,7 +168,7 @@ size_t tri_heap_take(size_t count, struct block shape, bool may_grow) {
   /* Before any store of the new object's address, however relaxed: a marker that follows it must
    * not find the block free. */
   store_store_fence();
-  tri_heap.used += size;
+  STORE(&tri_heap.used, tri_heap.used + size, RELAXED);
   tri_heap.peak = MAX(tri_heap.peak, tri_heap.used);
   tri_heap_release(tri_heap.limit - tri_heap.used, SIZE_MAX);
   return first;
@@ -167,7 +182,7 @@ void tri_heap_free(size_t first, size_t count) {
     block->dirty = 1;
     put_bit(free_blocks, index, true);
   }
-  tri_heap.used -= count * BLOCK_SIZE;
+  STORE(&tri_heap.used, tri_heap.used - count * BLOCK_SIZE, RELAXED);
   STORE(&tri_heap.idle, tri_heap.idle + count * BLOCK_SIZE, RELAXED);
   lowest_free = MIN(lowest_free, first);
   idle_end = MAX(idle_end, first + count);

@@ -51,6 +51,7 @@ struct heap {
   uint64_t *finished; /* the last finished cycle's: all that allocation and sweeping read */
   uint64_t *spare;
   uint64_t *pins;    /* the cell is ambiguously referenced; null unless a feature asks */
+  uint8_t *young;    /* one a block: 1 unless it has been swept since it was last allocated from */
   uint64_t *pending; /* one bit a card: it waits to be scanned */
   size_t span;       /* the most that `extent` can reach */
   _Alignas(64) size_t marked;
@@ -63,7 +64,8 @@ struct heap {
 };
 extern struct heap tri_heap;
 
-INLINE void lock_heap(void) { pthread_mutex_lock(&tri_heap.lock); }
+void tri_heap_lock(void);
+INLINE void lock_heap(void) { tri_heap_lock(); }
 INLINE void unlock_heap(void) { pthread_mutex_unlock(&tri_heap.lock); }
 
 /* The acquire pairs with the release in tri_heap_take, and makes the side tables safe to read. */

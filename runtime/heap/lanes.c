@@ -1,11 +1,13 @@
 #include "heap/lanes.h"
 
+#include "base/sanitizers.h"
 #include "heap/sweep.h"
 
 #include <string.h>
 
 _Thread_local struct tri_run tri_rt_runs[TRI_RUNS];
 static struct allocator *allocators;
+static unsigned allocator_count;
 static struct vector orphaned; /* of struct patch: the recent ones of threads that have left */
 
 void tri_lanes_blacken(uintptr_t start, uintptr_t end) {
@@ -22,9 +24,10 @@ void tri_lanes_blacken(uintptr_t start, uintptr_t end) {
 
 static void clear_run(uintptr_t start, uintptr_t end) { memset((void *)start, 0, end - start); }
 
-/* Small holes are cleared cell by cell, which costs no mispredicted branch for each. */
+/* Small holes are cleared cell by cell, which costs no mispredicted branch for each. A sanitizer
+ * would not see those stores. */
 static void clear_patch(struct patch patch) {
-  if (patch.count || patch.cell_size > 4 * TRI_GRANULE) {
+  if (patch.count || patch.cell_size > 4 * TRI_GRANULE || is_sanitized()) {
     visit_runs(patch, clear_run);
     return;
   }
@@ -68,11 +71,45 @@ void tri_lane_open_patch(struct allocator *allocator, struct lane *lane, size_t 
   lane->rest = patch;
 }
 
-void tri_lane_retire(struct lane *lane) {
+static void spend_block(struct lane *lane) {
   if (!lane->block) return;
-  tri_heap.blocks[lane->block].dirty = 1;
-  tri_sweep_retire(lane->block);
+  tri_heap.blocks[lane->block].next = lane->spent;
+  lane->spent = lane->block;
   lane->block = 0;
+}
+
+bool tri_lane_advance(struct lane *lane) {
+  if (!lane->queued) return false;
+  spend_block(lane);
+  lane->block = lane->queued;
+  lane->queued = tri_heap.blocks[lane->block].next;
+  lane->next_cell = 0;
+  return true;
+}
+
+static void retire_spent(struct lane *lane) {
+  for (uint32_t block; (block = lane->spent);) {
+    lane->spent = tri_heap.blocks[block].next;
+    tri_heap.blocks[block].dirty = 1;
+    tri_sweep_retire(block);
+  }
+}
+
+void tri_lane_retire(struct lane *lane) {
+  spend_block(lane);
+  retire_spent(lane);
+}
+
+/* A lane that has not used its blocks by now took too many. */
+void tri_lanes_retire_spent(void) {
+  for (struct allocator *allocator = allocators; allocator; allocator = allocator->next)
+    FOR_EACH (struct lane, lane, &allocator->lanes) {
+      if (!lane->spent && lane->queued) {
+        lane->spent = lane->queued;
+        lane->queued = lane->batch = 0;
+      }
+      retire_spent(lane);
+    }
 }
 
 static void move_all(struct vector *to, struct vector *from) {
@@ -90,12 +127,20 @@ void tri_allocator_add(struct allocator *allocator) {
   allocator->link = &allocators;
   if (allocators) allocators->link = &allocator->next;
   allocators = allocator;
+  STORE(&allocator_count, allocator_count + 1, RELAXED);
 }
+
+unsigned tri_allocator_count(void) { return LOAD(&allocator_count, RELAXED); }
 
 void tri_allocator_remove(struct allocator *allocator) {
   *allocator->link = allocator->next;
   if (allocator->next) allocator->next->link = allocator->link;
-  FOR_EACH (struct lane, lane, &allocator->lanes) tri_lane_retire(lane);
+  FOR_EACH (struct lane, lane, &allocator->lanes) {
+    while (tri_lane_advance(lane)) {
+    }
+    tri_lane_retire(lane);
+  }
+  STORE(&allocator_count, allocator_count - 1, RELAXED);
   tri_vector_free(&allocator->lanes);
   move_all(&orphaned, &allocator->recent);
   tri_vector_free(&allocator->recent);

@@ -58,6 +58,7 @@ static size_t marked_cells(size_t index) {
 static void sort(size_t index) {
   struct block *block = &tri_heap.blocks[index];
   size_t marked = marked_cells(index), free = block->cells - marked;
+  if (block->kind == BLOCK_SMALL) STORE(&tri_heap.young[index], 0, RELAXED);
   if (!marked) {
     tri_heap_free(index, block->kind == BLOCK_LARGE ? blocks_for(block->cell_size) : 1);
   } else if (WORTH_REUSING(free, block->cells)) {
@@ -106,6 +107,8 @@ static size_t take_partial(struct space *space, size_t *room) {
   struct block *block = &tri_heap.blocks[index];
   space->partial = block->next;
   STORE(&block->state, BLOCK_OWNED, RELAXED);
+  STORE(&tri_heap.young[index], 1, RELAXED);
+  store_store_fence(); /* as in tri_heap_take */
   *room = (block->cells - marked_cells(index)) * block->cell_size;
   return index;
 }

@@ -1,5 +1,6 @@
 #include "inspect/statistics.h"
 
+#include "base/duty.h"
 #include "base/os.h"
 #include "base/stats.h"
 #include "base/trace.h"
@@ -21,6 +22,7 @@ static int stats_file = -1;
 #define DERIVED(X) \
   X(barriers_executed, tri_sites_total(false)) X(read_barriers_executed, tri_sites_total(true)) \
   X(pause_p50_us, tri_stats_pause_percentile(50)) X(pause_p99_us, tri_stats_pause_percentile(99)) \
+  X(mmu_10ms_percent, tri_duty_least_percent()) \
   X(heap_bytes, LOAD(&tri_heap.used, RELAXED)) X(heap_peak_bytes, LOAD(&tri_heap.peak, RELAXED))
 // clang-format on
 

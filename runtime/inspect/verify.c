@@ -32,8 +32,11 @@ static void empty(struct vector *set, size_t bits_per_block) {
  * is not a lost reference. */
 static void note_stale(uintptr_t slot, uintptr_t word) {
   if (word - tri_heap.base >= tri_heap.span) return;
+  static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* between markers */
+  pthread_mutex_lock(&lock);
   struct entry *entry = tri_registry_find(&stale, slot);
   (entry ? entry : tri_registry_must_add(&stale, slot))->value = word;
+  pthread_mutex_unlock(&lock);
 }
 
 static void begin(bool major) {

@@ -6,12 +6,13 @@
 
 static struct vector held;  /* of struct span, each within one cell */
 static struct vector named; /* of struct span: the cells of other roots, if they are to be pinned */
+enum { RANGE_COST = 16 /* in words */ };
 static bool scan_at_once;
-static size_t queued;
+static struct root_work done;
 
 static void requeue(struct span span) {
   tri_mark_requeue(span.start, span.end);
-  queued += (span.end - span.start) / WORD;
+  done.queued += (span.end - span.start) / WORD;
 }
 
 static void hold(struct cell cell, struct span span, bool was_marked) {
@@ -53,6 +54,7 @@ static bool ends_tight_cell(uintptr_t address) {
 
 static void scan_stack(uintptr_t start, uintptr_t end) {
   uintptr_t base = tri_heap.base, extent = heap_extent();
+  done.scanned += (end - MIN(start, end)) / WORD + RANGE_COST;
   for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
     uintptr_t word = load_word(slot);
     if (LIKELY(word - base > extent)) continue;
@@ -63,6 +65,7 @@ static void scan_stack(uintptr_t start, uintptr_t end) {
 
 static void scan_other_root(uintptr_t start, uintptr_t end) {
   uintptr_t base = tri_heap.base, extent = heap_extent();
+  done.scanned += (end - MIN(start, end)) / WORD + RANGE_COST;
   for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
     struct cell cell;
     uintptr_t word = load_word(slot);
@@ -71,8 +74,8 @@ static void scan_other_root(uintptr_t start, uintptr_t end) {
   }
 }
 
-size_t tri_held_scan_roots(bool first_pause) {
-  queued = 0;
+struct root_work tri_held_scan_roots(bool first_pause) {
+  done = (struct root_work){0};
   FOR_EACH (struct span, span, &held) requeue(*span);
   held.size = named.size = 0;
   /* A thread that has just found the phase flag clear will overwrite a slot without shading it. */
@@ -80,7 +83,7 @@ size_t tri_held_scan_roots(bool first_pause) {
   tri_roots_visit(scan_stack, scan_other_root);
   RUN_FEATURES(visit_stacks, scan_stack);
   RUN_FEATURES(visit_roots, scan_other_root);
-  return queued;
+  return done;
 }
 
 void tri_held_visit(void (*visit)(struct cell cell)) {

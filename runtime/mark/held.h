@@ -7,8 +7,11 @@
 
 #include "heap/heap.h"
 
-/* Shades the roots. Returns the words that it queued for a second scan. */
-size_t tri_held_scan_roots(bool first_pause);
+/* Shades the roots. */
+struct root_work {
+  size_t scanned, queued; /* words: of the roots, and for a second scan of what they hold */
+};
+struct root_work tri_held_scan_roots(bool first_pause);
 /* If the heap has a table of pins: visits the cells that any roots pointed at in the latest pause.
  */
 void tri_held_visit(void (*visit)(struct cell cell));

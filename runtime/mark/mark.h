@@ -3,20 +3,14 @@
 #ifndef TRICOLOR_MARK_H
 #define TRICOLOR_MARK_H
 
-#include "heap/space.h"
 #include "mark/feature.h"
+#include "mark/scan.h"
 
-/* What features ask of the marker. Only its careful path looks at these. */
-struct mark_requests {
-  bool pins;           /* record in tri_heap.pins the cells that ambiguous words name */
-  bool pins_uncounted; /* and those that tri_mark_uncounted is given */
-  bool layouts;        /* some spaces are CONTENTS_TYPED, although the program is not typed */
-  bool counts_cells;   /* keep each block's live_cells */
-  /* Given a cell of a BLOCK_FROM block: where its object now starts, or 0 if it is dead. */
-  uintptr_t (*locate)(struct cell cell, bool exact);
-  void (*note_stale)(uintptr_t slot, uintptr_t word); /* the word names no cell */
-};
-extern struct mark_requests tri_mark_requests;
+/* Its list is the work list. */
+extern struct marker tri_marker;
+/* Any marker: adds what it has done to the totals, and takes that from the budget. */
+void tri_mark_report(struct marker *marker, struct budget *budget);
+bool tri_mark_has_gray(void);
 
 void tri_mark_begin(bool major);
 /* Drops all work: nothing is marked yet, or the cycle is given up. */
@@ -28,7 +22,6 @@ bool tri_mark_drain(struct budget *budget);
 bool tri_mark_to_fixed_point(struct budget *budget);
 
 /* Shades the target of a root, and gives the cell. */
-enum root_target { NO_TARGET, WAS_WHITE, WAS_MARKED };
 enum root_target tri_mark_root(uintptr_t word, struct cell *cell);
 /* Shades the target of a word that the collector cannot update or count, and pins it. */
 void tri_mark_ambiguous(uintptr_t word);
@@ -38,8 +31,7 @@ void tri_mark_uncounted(uintptr_t word);
 void tri_mark_exact(uintptr_t word);
 /* Shades all that the words of one cell point at, at once; true if any was white. */
 bool tri_mark_scan(uintptr_t start, uintptr_t end);
-/* Turns the marked cells of a span gray again, as far as they lie within it. The span is whole
- * granules of one block or one object. */
+/* See tri_scan_requeue. */
 void tri_mark_requeue(uintptr_t start, uintptr_t end);
 
 /* Adds to the count of features that must be told of every cell that turns gray. It is zero
