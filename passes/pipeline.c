@@ -27,6 +27,7 @@
 #include "prepare/layouts.h"
 #include "prepare/markers.h"
 #include "prepare/not_malloc.h"
+#include "prepare/old_int128.h"
 #include "support/build.h"
 #include "support/collections.h"
 #include "support/ir.h"
@@ -61,6 +62,7 @@ static const struct stage {
   enum group group;
   void (*run)(struct pass *pass);
 } stages[] = {
+    {"old-int128", EARLY, keep_old_int128_layout},
     {"markers", EARLY, read_markers},
     {"isolate", BY_NAME, isolate_instrumented},
     {"header", EARLY | LAST, check_header},
