@@ -1,0 +1,88 @@
+// Costs that must stay in proportion, judged by counts. It is run with default options.
+// RUN: %tricc -O2 %s -o %t && %run %t
+#include "Inputs/compare.h"
+
+static long open_now, most_open;
+
+static void close_one(void *object, void *unused) { open_now--; }
+
+// Each object owns something scarce, and 20 are in use at a time.
+static void left_to_finalizers(long garbage) {
+  static void *volatile in_use[20];
+  most_open = 0;
+  for (long i = 0; i < 20000; i++) {
+    GC_REGISTER_FINALIZER(in_use[i % 20] = GC_MALLOC_ATOMIC(4), close_one, NULL, NULL, NULL);
+    if (++open_now > most_open) most_open = open_now;
+    make_garbage(garbage);
+  }
+  SHOW(most_open);
+  CHECK(most_open < 700);
+}
+
+static void appends(bool atomic) {
+  enum { COUNT = 200000 };
+  size_t before = GC_get_total_bytes();
+  long *numbers = atomic ? GC_MALLOC_ATOMIC(sizeof(long)) : GC_MALLOC(sizeof(long));
+  for (long i = 0; i < COUNT; i++) {
+    numbers = GC_REALLOC(numbers, (i + 1) * sizeof(long));
+    CHECK(atomic || !numbers[i]);
+    numbers[i] = i;
+  }
+  for (long i = 0; i < COUNT; i++) CHECK(numbers[i] == i);
+  SHOW((GC_get_total_bytes() - before) / (COUNT * sizeof(long)));
+  CHECK(GC_get_total_bytes() - before < 8 * COUNT * sizeof(long));
+  CHECK(GC_size(numbers) >= COUNT * sizeof(long));
+  if (atomic) return;
+  // What is cut off reads as zero when it comes back, and so does nothing else.
+  memset(numbers, 1, GC_size(numbers));
+  numbers = GC_REALLOC(GC_REALLOC(numbers, (COUNT - 10) * sizeof(long)), COUNT * sizeof(long));
+  CHECK(numbers[COUNT - 11] && !numbers[COUNT - 10] && !numbers[COUNT - 1]);
+}
+
+static void freeing_while_disabled(size_t size, long count) {
+  GC_gcollect();
+  GC_disable();
+  size_t before = GC_get_heap_size();
+  for (long i = 0; i < count; i++) {
+    char *volatile object = i % 2 ? GC_MALLOC(size) : GC_MALLOC_UNCOLLECTABLE(size);
+    CHECK(!object[0] && !object[size - 1]);
+    object[0] = object[size - 1] = 1;
+    GC_FREE(object);
+  }
+  CHECK(GC_get_heap_size() < before + 4 * MIB);
+  GC_enable();
+}
+
+// They and their links are many enough that the tables are filtered in bulk.
+static void many_uncollectable(void) {
+  enum { COUNT = 200000 };
+  long ***holders = calloc(COUNT, sizeof *holders), cleared = 0;
+  for (long i = 0; i < COUNT; i++) {
+    holders[i] = GC_MALLOC_UNCOLLECTABLE(sizeof(long *));
+    *holders[i] = new_number(i);
+  }
+  GC_hidden_pointer *links = calloc(COUNT, sizeof *links);
+  for (long i = 0; i < COUNT; i++) {
+    links[i] = 1;
+    GC_general_register_disappearing_link((void **)&links[i], *holders[i]);
+    if (i % 2) GC_FREE(holders[i]);
+  }
+  collect();
+  make_garbage(COUNT);
+  for (long i = 0; i < COUNT; i++) {
+    CHECK(i % 2 || (**holders[i] == i && links[i]));
+    CHECK(GC_unregister_disappearing_link((void **)&links[i]) == (links[i] != 0));
+    cleared += !links[i];
+  }
+  CHECK(cleared > COUNT / 2 - MANY);
+}
+
+int main(void) {
+  freeing_while_disabled(40, 500000);
+  freeing_while_disabled(100000, 2000);
+  left_to_finalizers(0);
+  left_to_finalizers(256);
+  appends(true);
+  appends(false);
+  many_uncollectable();
+}
