@@ -19,16 +19,17 @@ static volatile long unguarded;
 /* The sanitizer cannot tell what becomes of the array, so ASan moves it off the stack. */
 static void (*volatile fill)(Token *volatile *) = fill_tokens;
 
-/* A cell is zero, whatever it held in its last life. One in eight lives on, to leave small holes.
- */
+/* A cell is zero, whatever it held in its last life. Some live on, to leave small holes. */
 static void reuse_cells(void) {
-  char *volatile kept[64];
-  for (int i = 0; i < 512; i++) {
-    char unset[24], *cell = tri_alloc(sizeof unset);
+  enum { KEPT = 2000 };
+  char *volatile *kept = tri_alloc(KEPT * sizeof *kept);
+  for (int i = 0; i < 3 * 4 * KEPT; i++) {
+    char unset[24], *volatile cell = tri_alloc(sizeof unset);
     CHECK(cell[9] == 0);
-    __asm__ volatile("" : : "r"(unset) : "memory");
+    __asm__ volatile("" : : "r"((uintptr_t)unset) : "memory");
     memcpy(cell, unset, sizeof unset);
-    kept[i / 8] = cell;
+    if (i < 4 * KEPT) kept[i / 4] = cell;
+    if (i == 4 * KEPT) tri_collect();
   }
   CHECK(kept[0]);
 }
@@ -37,7 +38,6 @@ static void *work(void *argument) {
   for (int round = 0; round < ROUNDS; round++) {
     Token *volatile tokens[TOKENS];
     fill(tokens);
-    reuse_cells();
     round % 3 ? make_garbage(5000) : collect_thoroughly();
     if (round % 2) usleep(100);
     CHECK(raise(SIGUSR1) == 0 && are_tokens(tokens));
@@ -66,7 +66,7 @@ int main(int argc, char **argv) {
   bool should_race = argc > 1 && strcmp(argv[1], "race") == 0;
   for (long i = 0; i < THREADS; i++)
     threads[i] = start_thread(should_race ? race : work, new_token(i));
-  if (!should_race) work(NULL);
+  if (!should_race) work(NULL), reuse_cells();
   for (long i = 0; i < THREADS; i++) CHECK(is_token(join_thread(threads[i]), i));
   CHECK(should_race || handled == (THREADS + 1) * ROUNDS);
   return 0;
