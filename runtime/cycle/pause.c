@@ -97,12 +97,12 @@ static NOINLINE bool without_signals(const struct pause *pause, uintptr_t stack_
   struct attempt attempt = {pause, stack_pointer, false, false};
   sigset_t all, old;
   sigfillset(&all);
-  pthread_sigmask(SIG_BLOCK, &all, &old);
   for (;; tri_world_await_stragglers()) {
+    pthread_sigmask(SIG_BLOCK, &all, &old);
     tri_roots_with_libraries_fixed(stop_and_mark, &attempt);
+    pthread_sigmask(SIG_SETMASK, &old, NULL);
     if (attempt.stopped) break;
   }
-  pthread_sigmask(SIG_SETMASK, &old, NULL);
   return attempt.finished;
 }
 

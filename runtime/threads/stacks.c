@@ -25,7 +25,7 @@ struct fiber {
   uintptr_t floor;   /* above any guard pages */
   uintptr_t left_at; /* zero unless it is suspended in tri_fiber_switch */
   uint64_t found_in; /* the first pause that found it so, or zero */
-  bool is_idle;
+  bool is_idle, ends_no_tight_cell;
   bool running; /* in a pause: a thread was stopped on it */
 };
 static struct spans fibers = {.item_size = sizeof(struct fiber)}; /* guarded by the heap lock */
@@ -149,7 +149,8 @@ static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
   if (fiber) {
     if (fiber->is_idle) dirty_targets(stack_pointer, fiber->node.span.end);
     fiber->left_at = leaving ? stack_pointer : 0;
-    fiber->found_in = fiber->is_idle = 0;
+    fiber->found_in = 0;
+    fiber->is_idle = fiber->ends_no_tight_cell = false;
   } else if (is_on_own_stack(self, stack_pointer) &&
              (!self->left_at || stack_pointer <= self->left_at)) {
     self->left_at = leaving ? stack_pointer : 0;
@@ -295,11 +296,18 @@ static bool is_idle(struct fiber *fiber) {
   return fiber->is_idle;
 }
 
-/* Only from a stack does a pointer past the end keep a tight cell alive. */
-static void visit_idle(uintptr_t start, uintptr_t end, span_visitor *visit_root) {
-  visit_root(start, end);
-  for (uintptr_t slot = start; slot + WORD <= end; slot += WORD)
-    if (UNLIKELY(may_end_tight_cell(load_word(slot)))) visitor(slot, slot + WORD);
+/* Only from a stack does a pointer past the end keep a tight cell alive. The program promises to
+ * store no such pointer, so none can appear while the fiber waits. */
+static void visit_idle(struct fiber *fiber, span_visitor *visit_root) {
+  uintptr_t end = fiber->node.span.end;
+  visit_root(fiber->left_at, end);
+  if (fiber->ends_no_tight_cell) return;
+  fiber->ends_no_tight_cell = true;
+  for (uintptr_t slot = fiber->left_at; slot + WORD <= end; slot += WORD) {
+    if (!may_end_tight_cell(load_word(slot))) continue;
+    fiber->ends_no_tight_cell = false;
+    visitor(slot, slot + WORD);
+  }
 }
 
 static void visit_fiber(struct fiber *fiber, span_visitor *visit_root) {
@@ -310,7 +318,7 @@ static void visit_fiber(struct fiber *fiber, span_visitor *visit_root) {
   else if (!fiber->left_at)
     tri_pages_visit_touched(fiber->floor, span->end, visit);
   else if (is_idle(fiber))
-    visit_idle(fiber->left_at, span->end, visit_root);
+    visit_idle(fiber, visit_root);
   else
     visit(fiber->left_at, span->end);
 }

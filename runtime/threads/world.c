@@ -201,7 +201,7 @@ void tri_park_again(void) {
   }
 }
 
-void tri_park(uintptr_t stack_pointer) {
+static void park(uintptr_t stack_pointer) {
   struct thread *self = tri_local.thread;
   if (!self) return;
   self->parked_at = stack_pointer;
@@ -236,7 +236,7 @@ void tri_parking_begin(struct parking *parking, uintptr_t stack_pointer) {
   parking->outer_on = self ? self->parked_on : (struct span){0};
   parking->was_parked = tri_unpark_if_parked() && stack_pointer < parking->outer_at;
   _pthread_cleanup_push(&parking->cleanup, unpark, parking);
-  tri_park(stack_pointer);
+  park(stack_pointer);
 }
 
 void tri_parking_end(struct parking *parking) {

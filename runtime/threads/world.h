@@ -24,7 +24,6 @@ struct parking {
 };
 void tri_parking_begin(struct parking *parking, uintptr_t stack_pointer);
 void tri_parking_end(struct parking *parking);
-void tri_park(uintptr_t stack_pointer);
 /* The first says whether the thread was parked. The second parks it where it was. */
 bool tri_unpark_if_parked(void);
 void tri_park_again(void);
