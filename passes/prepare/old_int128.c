@@ -82,8 +82,8 @@ static void rewrite_constants(const struct layouts *layouts, LLVMValueRef user) 
 }
 
 /* Stores `value`, or loads one if that is null. */
-static LLVMValueRef access(const struct layouts *layouts, LLVMTypeRef type, LLVMValueRef address,
-                           LLVMValueRef value) {
+static LLVMValueRef load_or_store(const struct layouts *layouts, LLVMTypeRef type,
+                                  LLVMValueRef address, LLVMValueRef value) {
   LLVMBuilderRef builder = layouts->pass->builder;
   if (!has_changed(layouts, type)) {
     LLVMValueRef made = value ? LLVMBuildStore(builder, value, address)
@@ -98,8 +98,9 @@ static LLVMValueRef access(const struct layouts *layouts, LLVMTypeRef type, LLVM
         is_struct(type) ? LLVMStructGetTypeAtIndex(type, i) : LLVMGetElementType(type);
     size_t offset = is_struct(type) ? LLVMOffsetOfElement(layouts->old, type, i)
                                     : i * LLVMABISizeOfType(layouts->old, member);
-    LLVMValueRef part = access(layouts, member, displace(layouts, address, bytes(layouts, offset)),
-                               value ? LLVMBuildExtractValue(builder, value, i, "") : NULL);
+    LLVMValueRef part =
+        load_or_store(layouts, member, displace(layouts, address, bytes(layouts, offset)),
+                      value ? LLVMBuildExtractValue(builder, value, i, "") : NULL);
     if (!value) whole = LLVMBuildInsertValue(builder, whole, part, i, "");
   }
   return whole;
@@ -115,9 +116,9 @@ static void rewrite(const struct layouts *layouts, LLVMValueRef instruction) {
     LLVMReplaceAllUsesWith(instruction, old_address(layouts, instruction));
   else if (LLVMIsALoadInst(instruction) && has_changed(layouts, type))
     LLVMReplaceAllUsesWith(instruction,
-                           access(layouts, type, LLVMGetOperand(instruction, 0), NULL));
+                           load_or_store(layouts, type, LLVMGetOperand(instruction, 0), NULL));
   else if (stored && has_changed(layouts, type))
-    access(layouts, type, LLVMGetOperand(instruction, 1), stored);
+    load_or_store(layouts, type, LLVMGetOperand(instruction, 1), stored);
   else
     return;
   LLVMInstructionEraseFromParent(instruction);
