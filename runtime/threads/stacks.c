@@ -244,12 +244,12 @@ static void visit_own_stack_top(const struct thread *thread) {
 /* A thread may be between setting its bottom and switching, so nothing is taken to be readable. */
 static uintptr_t guess_end(const struct thread *thread, uintptr_t at) {
   static bool has_warned;
-  if (!LOAD(thread->bottom, RELAXED) && tri_config.options.verify && !has_warned) {
+  uintptr_t bottom = replaced_bottom(thread);
+  if (!bottom && tri_config.options.verify && !has_warned) {
     has_warned = true;
     tri_warn("thread %d runs on an unknown stack, at %#lx: declare it with tri_fiber_add",
              thread->id, at);
   }
-  uintptr_t bottom = replaced_bottom(thread);
   return tri_os_readable_end(at, at < bottom ? bottom : at + REACH_UP);
 }
 
