@@ -7,11 +7,15 @@
 #include <errno.h>
 
 enum {
-  ORDERS = 4,      /* an entry's `kind` is its order, plus this many times its address's offset */
   WEIGHT = 4096,   /* in bytes, while few objects are finalizable */
   MANY = 1024,     /* this many halve the weight */
   TOLERATED = 128, /* old objects that may wait for a major cycle, however few are alive */
 };
+
+/* An entry's `kind` is its order, its flag, and the offset of its address in units of OFFSET. A
+ * pause only flags the entries of dead objects, in one pass. Unlinking them, which misses the
+ * cache, is left to the thread that runs them. */
+enum { ORDER_MASK = 3, DUE = 4, OFFSET = 8 };
 
 struct ready {
   void *object;
@@ -20,7 +24,9 @@ struct ready {
 
 /* The heap lock guards all of these. */
 static struct registry finalizers; /* object -> function, data and order */
-static struct vector ready;        /* of struct ready */
+static size_t due_count, due_end;  /* entries that are due: how many, and a place above them all */
+static struct vector
+    ready; /* of struct ready: those that were due, and had to leave the registry */
 static struct vector late_data;    /* of uintptr_t: given while marking, and not yet shaded */
 static size_t survivors;           /* of the last major cycle */
 static bool any_data, any_ordered; /* ever; until then, a pause need not look for them */
@@ -37,11 +43,25 @@ static bool add(struct cell cell, size_t offset, struct finalizer finalizer,
   if (!entry) return false;
   entry->value = (uintptr_t)finalizer.function;
   entry->data = (uintptr_t)finalizer.data;
-  entry->kind = order + (offset <= UINT32_MAX / ORDERS ? (uint32_t)offset * ORDERS : 0);
+  entry->kind = order + (offset <= UINT32_MAX / OFFSET ? (uint32_t)offset * OFFSET : 0);
   any_data |= has_data;
   any_ordered |= order != UNORDERED;
   if (has_data && is_marking()) PUSH(uintptr_t, &late_data, entry->data);
   return true;
+}
+
+static struct ready take(struct entry *entry) {
+  struct ready taken = {(void *)(entry->key + entry->kind / OFFSET),
+                        {(tri_finalizer *)entry->value, (void *)entry->data}};
+  tri_rt_shade(entry->data); /* a deletion from the registry */
+  if (entry->kind & DUE) due_count--;
+  tri_registry_remove(&finalizers, entry);
+  return taken;
+}
+
+static void make_ready(struct entry *entry) {
+  *(struct ready *)vector_extend(&ready, sizeof(struct ready)) = take(entry);
+  STORE(&any_ready, true, RELAXED);
 }
 
 int tri_finalize_exchange(void *address, struct finalizer *finalizer, enum finalizer_order order) {
@@ -51,11 +71,10 @@ int tri_finalize_exchange(void *address, struct finalizer *finalizer, enum final
   if (!find_cell((uintptr_t)address, &cell)) return EINVAL;
   lock_heap();
   struct entry *entry = tri_registry_find(&finalizers, cell.start);
-  if (entry) {
-    *finalizer = (struct finalizer){(tri_finalizer *)entry->value, (void *)entry->data};
-    tri_rt_shade(entry->data); /* a deletion from the registry */
-    tri_registry_remove(&finalizers, entry);
-  }
+  if (entry && entry->kind & DUE)
+    make_ready(entry); /* it is too late to cancel */
+  else if (entry)
+    *finalizer = take(entry).finalizer;
   bool done = !wanted.function || add(cell, (uintptr_t)address - cell.start, wanted, order);
   unlock_heap();
   HOLD(address);
@@ -87,12 +106,23 @@ void tri_finalize_soon(const void *object) {
 
 bool tri_finalize_any_ready(void) { return LOAD(&any_ready, RELAXED); }
 
+/* Removing an entry only moves others down, so none that is due gets above `due_end`. */
+static struct entry *last_due(void) {
+  struct entry *entries = ITEMS(struct entry, &finalizers.entries);
+  due_end = MIN(due_end, registry_count(&finalizers));
+  while (!(entries[due_end - 1].kind & DUE)) due_end--;
+  return &entries[due_end - 1];
+}
+
 static NOINLINE bool run_one(void) {
   struct ready next = {0};
   lock_heap();
-  if (ready.size) next = POP(struct ready, &ready);
-  STORE(&any_ready, ready.size != 0, RELAXED);
-  if (!ready.size) STORE(&unannounced, false, RELAXED);
+  if (ready.size)
+    next = POP(struct ready, &ready);
+  else if (due_count)
+    next = take(last_due());
+  STORE(&any_ready, ready.size || due_count, RELAXED);
+  if (!any_ready) STORE(&unannounced, false, RELAXED);
   unlock_heap();
   if (next.object) next.finalizer.function(next.object, next.finalizer.data);
   return next.object;
@@ -125,18 +155,10 @@ static void poll(void) {
     notifier();
 }
 
-static bool make_ready(struct entry *entry) {
-  PUSH(struct ready, &ready, (void *)(entry->key + entry->kind / ORDERS),
-       {(tri_finalizer *)entry->value, (void *)entry->data});
-  STORE(&any_ready, true, RELAXED);
-  STORE(&unannounced, true, RELAXED);
-  return false;
-}
-
 bool tri_finalize_make_all_ready(void) {
   lock_heap();
-  finalizers.old = 0;
-  tri_registry_filter(&finalizers, make_ready);
+  for (size_t count; (count = registry_count(&finalizers));)
+    make_ready(&ITEMS(struct entry, &finalizers.entries)[count - 1]);
   unlock_heap();
   return tri_finalize_any_ready();
 }
@@ -151,10 +173,14 @@ static void visit_ready(span_visitor *visit) {
   visit((uintptr_t)ready.data, (uintptr_t)ready.data + ready.size);
 }
 
+/* Data, and objects that are due, are roots. */
 static void shade_data(bool first_pause, struct budget *budget) {
   (void)budget;
-  if (first_pause && any_data)
-    FOR_EACH_YOUNG (entry, &finalizers) tri_mark_ambiguous(entry->data);
+  if (first_pause && (any_data || due_count))
+    FOR_EACH_YOUNG (entry, &finalizers) {
+      if (entry->data) tri_mark_ambiguous(entry->data);
+      if (entry->kind & DUE) tri_mark_ambiguous(entry->key);
+    }
   while (late_data.size) tri_mark_ambiguous(POP(uintptr_t, &late_data));
 }
 
@@ -175,33 +201,40 @@ static void shade_successors(struct cell cell, bool ignoring_self) {
 static void mark_from_ordered(void) {
   struct cell cell;
   FOR_EACH_YOUNG (entry, &finalizers)
-    if (entry->kind % ORDERS != UNORDERED && find_cell(entry->key, &cell) && !is_marked(cell))
-      shade_successors(cell, entry->kind % ORDERS == ORDERED_IGNORING_SELF);
+    if ((entry->kind & ORDER_MASK) != UNORDERED && find_cell(entry->key, &cell) && !is_marked(cell))
+      shade_successors(cell, (entry->kind & ORDER_MASK) == ORDERED_IGNORING_SELF);
   tri_mark_to_fixed_point(&UNLIMITED);
 }
 
-static bool keep_unless_dead(struct entry *entry) {
-  if (is_white(entry->key)) return make_ready(entry);
-  tri_mark_uncounted(entry->key);
-  return true;
-}
-
+/* Shading one object does not reach another before the marker drains, so one pass finds them all.
+ */
 static void select_ready(void) {
   if (registry_count(&finalizers) == finalizers.old) return;
   if (any_ordered) mark_from_ordered();
-  size_t first = COUNT(struct ready, &ready);
-  tri_registry_filter(&finalizers, keep_unless_dead);
-  finalizers.old = registry_count(&finalizers);
-  for (size_t i = first; i < COUNT(struct ready, &ready); i++)
-    tri_mark_ambiguous((uintptr_t)ITEMS(struct ready, &ready)[i].object);
+  size_t before = due_count;
+  FOR_EACH_YOUNG (entry, &finalizers) {
+    if (is_white(entry->key)) {
+      entry->kind |= DUE;
+      due_count++;
+      tri_mark_ambiguous(entry->key);
+    } else if (tri_mark_requests.pins_uncounted) {
+      tri_mark_uncounted(entry->key);
+    }
+  }
+  due_end = finalizers.old = registry_count(&finalizers);
+  if (due_count == before) return;
+  STORE(&any_ready, true, RELAXED);
+  STORE(&unannounced, true, RELAXED);
 }
 
+static size_t alive(void) { return registry_count(&finalizers) - due_count; }
+
 static void end(bool major) {
-  if (major) STORE(&survivors, registry_count(&finalizers), RELAXED);
+  if (major) STORE(&survivors, alive(), RELAXED);
 }
 
 /* Only a major cycle finds the old ones that have died, with all that they own. */
-static bool wants_major(void) { return finalizers.old > 2 * survivors + TOLERATED; }
+static bool wants_major(void) { return alive() > 2 * survivors + TOLERATED; }
 
 static void follow(forwarder *forward) { tri_registry_follow(&finalizers, forward); }
 

@@ -77,6 +77,38 @@ static void many_uncollectable(void) {
   CHECK(cleared > COUNT / 2 - MANY);
 }
 
+static long runs[2];
+static void *neighbours[2 * MANY];
+
+// In the first round each gives its neighbour a new finalizer, though the old one may still be due.
+static void replace_neighbour(void *object, void *round) {
+  void *neighbour = *(void **)object;
+  runs[round != NULL]++;
+  if (!round) GC_REGISTER_FINALIZER_NO_ORDER(neighbour, replace_neighbour, runs, NULL, NULL);
+}
+
+static void abandon_pairs(void) {
+  for (long i = 0; i < 2 * MANY; i++) neighbours[i] = GC_MALLOC(sizeof(void *));
+  for (long i = 0; i < 2 * MANY; i++) {
+    *(void **)neighbours[i] = neighbours[i ^ 1];
+    GC_REGISTER_FINALIZER_NO_ORDER(neighbours[i], replace_neighbour, NULL, NULL, NULL);
+  }
+  memset(neighbours, 0, sizeof neighbours);
+}
+
+// Objects that are due survive further cycles, and their finalizers cannot be replaced.
+static void waiting_to_be_run(void) {
+  GC_set_finalize_on_demand(1);
+  without_trace(abandon_pairs);
+  collect();
+  make_garbage(100000);
+  GC_invoke_finalizers();
+  CHECK(runs[0] > 2 * MANY * 9 / 10 && !runs[1]);
+  GC_set_finalize_on_demand(0);
+  collect();
+  CHECK(runs[1] > 2 * MANY * 8 / 10 && runs[1] <= runs[0]);
+}
+
 int main(void) {
   freeing_while_disabled(40, 500000);
   freeing_while_disabled(100000, 2000);
@@ -85,4 +117,5 @@ int main(void) {
   appends(true);
   appends(false);
   many_uncollectable();
+  waiting_to_be_run();
 }
