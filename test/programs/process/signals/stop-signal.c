@@ -1,6 +1,6 @@
 // Pauses go on whatever the program or a library does with SIGURG, and with whatever mask.
 // RUN: %clang -O2 -c %S/../Inputs/signal-library.c -o %t.o
-// RUN: %tricc -O2 -Wno-deprecated-declarations %s %t.o -o %t
+// RUN: %tricc -O2 %s %t.o -o %t
 // RUN: for use in masks waits power taken taken-later chained blocked loader; do \
 // RUN:   env TRICOLOR_OPTIONS=verify=1 %run %t $use 2>&1 | count 0 || exit 1; done
 // RUN: for name in usr2 SIGXCPU 12 RTMIN+4; do \
@@ -10,6 +10,8 @@
 #include "../Inputs/support.h"
 
 #include "../Inputs/signal-library.h"
+
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 
 #include <sys/signalfd.h>
 #include <ucontext.h>

@@ -1,10 +1,12 @@
 // The program and its libraries see their handlers, flags and order of signals as libc gives them.
 // RUN: %clang -O2 -c %S/../Inputs/signal-library.c -o %t.o
-// RUN: %tricc -O2 -Wno-deprecated-declarations %s %t.o -o %t
+// RUN: %tricc -O2 %s %t.o -o %t
 // RUN: env TRICOLOR_OPTIONS=verify=1 %run %t
 #include "../Inputs/support.h"
 
 #include "../Inputs/signal-library.h"
+
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 
 enum { QUEUED = 2000 };
 
