@@ -24,7 +24,9 @@ int main() {
   try {
     GC_call_with_alloc_lock(refuse_with_lock, nullptr);
   } catch (long) {
+    caught = 0;
   }
+  CHECK(!caught);
   GC_set_finalize_on_demand(1);
   GC_word before = GC_get_gc_no();
   GC_gcollect();

@@ -1,6 +1,8 @@
 // A program that switches stacks by itself tells the collector where each ends, as Crystal does.
 // RUN: %compare_with_boehm
+// RUN: %run %t.ours 2>&1 >/dev/null | count 0
 // RUN: flags=-DBY_VARIABLE; %compare_with_boehm
+// RUN: %run %t.ours 2>&1 >/dev/null | count 0
 #include "Inputs/compare.h"
 
 #include <gc/gc_mark.h>
