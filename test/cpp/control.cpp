@@ -22,7 +22,7 @@ static long sum(const Link *list) {
 struct Recorder {
   ~Recorder() {
     make_garbage(20);
-    log->next = new Link(cell, log->next);
+    log->next = new Link(cell, log->next); // NOLINT(bugprone-unhandled-exception-at-new)
   }
   Link *log;
   Cell *cell;

@@ -79,8 +79,8 @@ static void disclaiming(void) {
          share(closed));
 }
 
-static void *refuse(size_t size) { return refusals = -1, NULL; }
-static void count(void *object, void *counter) { ++*(long *)counter; }
+static void *refuse(size_t size) { return (void)size, refusals = -1, NULL; }
+static void count(void *object, void *counter) { (void)object, ++*(long *)counter; }
 
 static void variables(void) {
   char local;
@@ -125,7 +125,7 @@ static void *register_self(void *unused) {
   return unused;
 }
 
-static void *make_number(void *unused) { GC_pthread_exit(new_number(3)); }
+static void *make_number(void *number) { GC_pthread_exit(new_number((long)number)); }
 
 int main(void) {
   GC_INIT();
@@ -137,7 +137,8 @@ int main(void) {
   void *result;
   GC_allow_register_threads();
   CHECK(!pthread_create(&thread, NULL, register_self, NULL) && !pthread_join(thread, NULL));
-  CHECK(!GC_pthread_create(&thread, NULL, make_number, NULL) && !GC_pthread_join(thread, &result));
+  CHECK(!GC_pthread_create(&thread, NULL, make_number, (void *)3) &&
+        !GC_pthread_join(thread, &result));
   SHOW(*(long *)result);
   SHOW(GC_get_suspend_signal());
 }

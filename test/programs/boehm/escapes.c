@@ -9,9 +9,12 @@ enum { MANY = 100 };
 static jmp_buf way_out;
 static long finalized, aligned;
 
-static void leave(void *object, void *data) { finalized++, longjmp(way_out, 1); }
-static void *leave_lock(void *data) { longjmp(way_out, 1); }
+static void leave(void *object, void *data) {
+  (void)object, (void)data, finalized++, longjmp(way_out, 1);
+}
+static void *leave_lock(void *data) { (void)data, longjmp(way_out, 1); }
 static void count_aligned(void *object, void *data) {
+  (void)data;
   aligned += (uintptr_t)object % 256 == 0 ? 1 : -MANY;
 }
 

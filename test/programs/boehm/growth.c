@@ -4,7 +4,7 @@
 
 static long open_now, most_open;
 
-static void close_one(void *object, void *unused) { open_now--; }
+static void close_one(void *object, void *unused) { (void)object, (void)unused, open_now--; }
 
 // Each object owns something scarce, and 20 are in use at a time.
 static void left_to_finalizers(long garbage) {

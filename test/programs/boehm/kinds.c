@@ -75,6 +75,7 @@ typedef struct Handle {
 
 static struct GC_ms_entry *mark_handle(GC_word *object, struct GC_ms_entry *top,
                                        struct GC_ms_entry *limit, GC_word environment) {
+  CHECK(environment == 0);
   Handle **outside = ((Handle *)object)->outside;
   return outside ? GC_MARK_AND_PUSH(*outside, top, limit, (void **)outside) : top;
 }
