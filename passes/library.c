@@ -47,7 +47,7 @@ LLVMErrorRef tricolor_optimize(LLVMModuleRef module, const char *passes,
   LLVMErrorRef error = check_module(module);
   if (error) return error;
   if (!passes) return LLVMCreateStringError("tricolor: the list of passes is null");
-  return run_hooked_passes(module, passes, machine);
+  return run_hooked_passes(module, passes, machine, NULL);
 }
 
 LLVMErrorRef tricolor_instrument(LLVMModuleRef module, const char *options) {

@@ -13,6 +13,9 @@
 #include "check/typed.h"
 #include "check/verify.h"
 #include "coalesce/coalesce.h"
+#include "escape/escape.h"
+#include "escape/garbage.h"
+#include "escape/removable.h"
 #include "finish/allocate.h"
 #include "finish/attach.h"
 #include "finish/bases.h"
@@ -71,6 +74,10 @@ static const struct stage {
     {"layouts", EARLY | LAST, read_layouts},
     {"allocators", EARLY, expose_allocators},
     {"survey-calls", EARLY, survey_calls},
+    {"garbage", BY_NAME, mark_wanted_garbage},
+    {"escape", BY_NAME, remove_allocations},
+    {"clear-slots", LAST, clear_dead_slots},
+    {"explain-allocations", LAST, explain_allocations},
     {"find", BY_NAME, print_writes},
     {"colour", BY_NAME, print_colours},
     {"coalesce", BY_NAME, print_coalesced},

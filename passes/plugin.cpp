@@ -65,13 +65,13 @@ bool parse_pass(StringRef text, ModulePassManager &passes,
  * callback is a compile, not a link; and clang sets this flag on a module that it is preparing for
  * LTO, where it stays if that bitcode is compiled again. At -O0 there is nothing to wait for, and a
  * ThinLTO link would call no plugin. */
-void add_last_step(ModulePassManager &passes, bool may_defer,
+void add_late_step(ModulePassManager &passes, const char *stage, bool may_defer,
                    const std::shared_ptr<pipeline_result> &early) {
   passes.addPass(Tricolor([=](Module &module) {
     bool defers =
         may_defer && *early != PIPELINE_REPEAT && module.getModuleFlag("EnableSplitLTOUnit");
     if (*early == PIPELINE_FAILED || defers) return;
-    if (pipeline_has_recorded_options(wrap(&module))) run(module, "last", std::nullopt);
+    if (pipeline_has_recorded_options(wrap(&module))) run(module, stage, std::nullopt);
   }));
 }
 
@@ -93,6 +93,9 @@ void register_callbacks(PassBuilder &builder) {
     if (!is_hooked) passes.addPass(Tricolor(refuse_unhooked));
     /* A local whose address is in a pointer variable would have to sit out the first SROA. */
     passes.addPass(createModuleToFunctionPassAdaptor(PromotePass()));
+    passes.addPass(Tricolor([=](Module &module) {
+      if (*early == PIPELINE_FIRST) run(module, "garbage", std::nullopt);
+    }));
   });
   auto isolate = [](ModulePassManager &passes, OptimizationLevel, auto... /*phase*/) {
     passes.addPass(Tricolor([](Module &module) {
@@ -101,13 +104,20 @@ void register_callbacks(PassBuilder &builder) {
   };
   builder.registerPipelineEarlySimplificationEPCallback(isolate);
   builder.registerFullLinkTimeOptimizationEarlyEPCallback(isolate);
+  builder.registerOptimizerEarlyEPCallback(
+      [=](ModulePassManager &passes, OptimizationLevel level, auto... /*phase*/) {
+        if (level != OptimizationLevel::O0) add_late_step(passes, "escape", *compiling, early);
+      });
   builder.registerOptimizerLastEPCallback(
       [=](ModulePassManager &passes, OptimizationLevel level, auto... /*phase*/) {
-        add_last_step(passes, std::exchange(*compiling, false) && level != OptimizationLevel::O0,
-                      early);
+        add_late_step(passes, "last",
+                      std::exchange(*compiling, false) && level != OptimizationLevel::O0, early);
       });
   builder.registerFullLinkTimeOptimizationLastEPCallback(
-      [=](ModulePassManager &passes, OptimizationLevel) { add_last_step(passes, false, early); });
+      [=](ModulePassManager &passes, OptimizationLevel level) {
+        if (level != OptimizationLevel::O0) add_late_step(passes, "escape", false, early);
+        add_late_step(passes, "last", false, early);
+      });
 }
 
 } // namespace

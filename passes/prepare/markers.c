@@ -15,6 +15,7 @@ static const char *attribute_for(LLVMValueRef annotation) {
   if (!strncmp(name, "tricolor.allocator", size)) return ATTRIBUTE_ALLOCATOR;
   if (!strncmp(name, "tricolor.no_barriers", size)) return ATTRIBUTE_NO_BARRIERS;
   if (!strncmp(name, "tricolor.harmless", size)) return ATTRIBUTE_HARMLESS;
+  if (!strncmp(name, "tricolor.removable", size)) return ATTRIBUTE_REMOVABLE;
   return NULL;
 }
 

@@ -37,7 +37,7 @@ bool hook_sroa(PassBuilder &builder) {
 }
 
 LLVMErrorRef run_hooked_passes(LLVMModuleRef module, const char *passes,
-                               LLVMTargetMachineRef machine) {
+                               LLVMTargetMachineRef machine, const char *attribute) {
   PassInstrumentationCallbacks hooks;
   PassBuilder builder(reinterpret_cast<TargetMachine *>(machine), PipelineTuningOptions(),
                       std::nullopt, &hooks);
@@ -53,6 +53,10 @@ LLVMErrorRef run_hooked_passes(LLVMModuleRef module, const char *passes,
   builder.crossRegisterProxies(loops, functions, cycles, modules);
   OptNoneInstrumentation skips_optnone(false);
   skips_optnone.registerCallbacks(hooks);
+  hooks.registerShouldRunOptionalPassCallback([=](StringRef, const Any &unit) {
+    const auto *function = any_cast<const Function *>(&unit);
+    return !attribute || !function || (*function)->hasFnAttribute(attribute);
+  });
   ModulePassManager pipeline;
   if (Error error = builder.parsePassPipeline(pipeline, passes)) return wrap(std::move(error));
   pipeline.run(*unwrap(module), modules);

@@ -15,9 +15,10 @@ bool hook_sroa(llvm::PassBuilder &builder);
 extern "C" {
 #endif
 
-/* Like LLVMRunPasses, with the hook. `machine` may be null. */
+/* Like LLVMRunPasses, with the hook. `machine` may be null. Unless `attribute` is null, it skips
+ * the functions that lack it. */
 LLVMErrorRef run_hooked_passes(LLVMModuleRef module, const char *passes,
-                               LLVMTargetMachineRef machine);
+                               LLVMTargetMachineRef machine, const char *attribute);
 
 #ifdef __cplusplus
 }

@@ -44,6 +44,14 @@ static int64_t declared_size(LLVMValueRef call) {
   return size < 0 || count < 0 ? UNKNOWN_SIZE : size * count;
 }
 
+/* The optimiser may drop a local function's arguments. */
+int64_t promised_size(LLVMValueRef call) {
+  if (ir_call_attribute(call, LLVMAttributeFunctionIndex, "allocsize")) return declared_size(call);
+  bool is_local = LLVMGetLinkage(ir_callee(call)) == LLVMInternalLinkage ||
+                  LLVMGetLinkage(ir_callee(call)) == LLVMPrivateLinkage;
+  return is_local ? UNKNOWN_SIZE : constant_argument(call, 0);
+}
+
 /* Reads head_size and element_size from a struct tri_layout. */
 static int64_t size_from_layout(LLVMValueRef call, int64_t elements) {
   LLVMValueRef global = LLVMIsAGlobalVariable(LLVMGetOperand(call, 0));
@@ -85,6 +93,7 @@ bool is_allocation(struct pass *pass, LLVMValueRef value, struct allocation *all
              !is_from_libtricolor(value, name, allocation, &size)) {
     return false;
   }
+  allocation->size = size;
   allocation->small = size >= 0 && size <= pass->options.contract.small;
   return true;
 }

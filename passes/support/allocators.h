@@ -19,9 +19,12 @@ const struct allocator *inline_allocator(LLVMValueRef call, size_t *size);
 
 struct allocation {
   bool leaf, small;
-  bool blank; /* it holds no references yet */
+  bool blank;   /* it holds no references yet */
+  int64_t size; /* negative if it is not a constant */
 };
 
 bool is_allocation(struct pass *pass, LLVMValueRef value, struct allocation *allocation);
+/* The size that `allocsize` gives, or else the first argument; negative if it is not known. */
+int64_t promised_size(LLVMValueRef call);
 
 #endif

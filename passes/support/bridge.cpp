@@ -42,8 +42,9 @@ void bridge_remark(LLVMValueRef at, const char *barrier, const char *outcome, co
   auto *instruction = unwrap<Instruction>(at);
   auto emit = [&](auto remark) {
     using Field = DiagnosticInfoOptimizationBase::Argument;
-    remark << Field("Barrier", barrier) << " barrier " << Field("Outcome", outcome) << " ("
-           << Field("Rule", rule) << "): " << Field("Reason", reason);
+    remark << Field("Barrier", barrier) << (StringRef(barrier) == "allocation" ? " " : " barrier ")
+           << Field("Outcome", outcome) << " (" << Field("Rule", rule)
+           << "): " << Field("Reason", reason);
     instruction->getContext().diagnose(remark);
   };
   if (StringRef(outcome) == "kept")

@@ -14,7 +14,8 @@ extern "C" {
 /* `at` is an instruction, a function or null. */
 void bridge_error(LLVMContextRef context, LLVMValueRef at, const char *message);
 bool bridge_wants_remarks(LLVMContextRef context);
-/* Reads "<barrier> barrier <outcome> (<rule>): <reason>". Outcome "kept" makes a missed remark. */
+/* Reads "<barrier> barrier <outcome> (<rule>): <reason>". An "allocation" is not called a
+ * barrier. Outcome "kept" makes a missed remark. */
 void bridge_remark(LLVMValueRef at, const char *barrier, const char *outcome, const char *rule,
                    const char *reason);
 

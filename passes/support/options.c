@@ -31,6 +31,8 @@ static const struct option known[] = {
     {"roots", AT(precise_roots), CHOICE, "conservative, precise", 0, 0},
     {"inline-allocation", AT(inline_allocation), SWITCH, "off, on", 0, 0},
     {"past-end", AT(past_end), SWITCH, "off, on", 0, 0},
+    {"escape", AT(escape), SWITCH, "off, on", 0, 0},
+    {"removable", AT(removable), GROWING_LIST, NULL, 1, LIST_SIZE - 1},
     {"harmless", AT(harmless), GROWING_LIST, NULL, 1, LIST_SIZE - 1},
     {"address-space", AT(address_space), NUMBER, NULL, 1, (1U << 24) - 1},
     {"collector", AT(foreign), CHOICE, "tricolor, foreign", 0, 0},
@@ -248,6 +250,9 @@ bool options_parse(struct options *options, const char *text, char error[OPTIONS
                               .card_size = 512,
                               .elide = true,
                               .past_end = true,
+                              .escape = true,
+                              .pieces = true,
+                              .integers = true,
                               .inline_allocation = true,
                               .contract.card_dirty = TRI_CARD_DIRTY};
   struct parser parser = {options, error, NULL};

@@ -7,7 +7,7 @@
 #define TRI_ABI_CONSTANTS_ONLY
 #include "abi.h"
 
-enum { SYMBOL_SIZE = 128, LIST_SIZE = 4096 + 1, OPTIONS_ERROR_SIZE = 512 };
+enum { SYMBOL_SIZE = 128, LIST_SIZE = 4096 + 1, OPTIONS_ERROR_SIZE = 640 };
 
 /* In each of these, zero is the worst case. */
 enum new_objects { NEW_UNKNOWN, NEW_WHITE, NEW_BLACK };
@@ -32,14 +32,16 @@ struct options {
   unsigned typed, address_space, moving, precise_roots, card_size;
   unsigned foreign; /* the collector is not libtricolor: call nothing from abi.h */
   struct contract contract;
+  unsigned pieces, integers; /* a reference may be stored in pieces, or as an integer */
+  char removable[LIST_SIZE]; /* a list of allocators that only give zeroed memory */
   /* Modules that are linked as IR may differ in these. */
-  unsigned elide, conditional, count, check, inline_allocation, refs_given;
+  unsigned elide, conditional, count, check, inline_allocation, escape, refs_given;
   unsigned past_end;        /* a pointer just past an object may be stored */
   char harmless[LIST_SIZE]; /* a list of functions that write no references */
 };
 
 /* Reads "NAME=VALUE;...", or the same with commas. A later NAME overrides an earlier one, but for
- * `harmless`, whose values add up. On failure, fills `error`. */
+ * `harmless` and `removable`, whose values add up. On failure, fills `error`. */
 bool options_parse(struct options *options, const char *text, char error[OPTIONS_ERROR_SIZE]);
 
 /* Whether code built with one can share a heap with code built with the other. */

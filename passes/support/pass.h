@@ -8,10 +8,12 @@
 #include "support/collections.h"
 #include "support/options.h"
 
-/* Function attributes. A front end may set the first three. */
+/* Function attributes. A front end may set the first four. */
 #define ATTRIBUTE_ALLOCATOR "tricolor-allocator"
 #define ATTRIBUTE_NO_BARRIERS "tricolor-no-barriers"
 #define ATTRIBUTE_HARMLESS "tricolor-harmless"
+#define ATTRIBUTE_REMOVABLE "tricolor-removable"
+#define ATTRIBUTE_SLOTS "tricolor-slots" /* some of its allocations have become stack slots */
 #define ATTRIBUTE_DONE "tricolor-done"
 #define ATTRIBUTE_LOWERED "tricolor-lowered"
 /* Instruction metadata. A front end may set the first; the second marks the pass's own accesses. */

@@ -16,6 +16,7 @@ void *my_allocate(unsigned long size) __attribute__((annotate("tricolor.allocato
 __attribute__((annotate("tricolor.no_barriers"), noinline)) void unguarded(void **slot, void *value);
 
 void push(void **list, void *item) {
+  // CHECK: :[[@LINE+1]]:16: remark: allocation kept (allocator): the call may do more
   void **new = my_allocate(16);
   // CHECK: :[[@LINE+2]]:8: remark: write barrier removed (fresh-destination): this thread has held
   // IR-DAG: [[WHERE:@tricolor.text[.0-9]*]] = {{.*}}explain.c:[[@LINE+1]]:8\00"

@@ -4,7 +4,8 @@ target triple = "x86_64-unknown-linux-gnu"
 
 declare ptr @make(ptr)
 
-; CHECK: call ptr @make(
+; CHECK: load ptr, ptr @make.link
+; CHECK: call ptr %
 ; CHECK: store volatile i8 1
 ; CHECK-NEXT: store ptr %new
 define ptr @replace(ptr %slot) {
