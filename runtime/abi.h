@@ -233,6 +233,8 @@ struct tri_frame {
 /* Both use the initial-exec TLS model. */
 extern _Thread_local struct tri_run tri_rt_runs[TRI_RUNS];
 extern _Thread_local struct tri_frame *tri_rt_frames;
+/* For jit=on: how far each lies from the thread pointer. */
+extern intptr_t tri_rt_runs_offset, tri_rt_frames_offset;
 
 /* As tri_attach, for a module that can use the tables anywhere. Returns their displacement. */
 intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module);
@@ -280,6 +282,8 @@ void tri_rt_forget_functions(void);
 /* count=on: called from the module's constructor and destructor. */
 void tri_rt_add_sites(struct tri_site *sites, size_t count);
 void tri_rt_drop_sites(struct tri_site *sites);
+/* With jit=on, in their place: counts one barrier. The first call for a site allocates a copy. */
+void tri_rt_count_site(struct tri_site *site);
 
 /* check=on: aborts, naming `where` ("file:line:column"), if the claim is false. Call it just before
  * the store, or after the load. */

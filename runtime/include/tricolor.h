@@ -46,6 +46,9 @@ tri_ref(void) tri_new_from_witness(const void *witness, size_t n) __attribute__(
 /* Declares that a function which the pass will never see writes no reference into the heap. */
 #define TRI_HARMLESS __attribute__((annotate("tricolor.harmless")))
 
+/* Promises that an allocator only gives zeroed memory, so that a local may stand for its result. */
+#define TRI_REMOVABLE __attribute__((annotate("tricolor.removable"), noinline))
+
 /* Runs a whole major cycle, then the finalizers that it made ready. */
 void tri_collect(void);
 
