@@ -9,9 +9,8 @@
 #include "prepare/sroa_hook.h"
 #include "support/options.h"
 
-/* Inline allocation uses initial-exec thread-locals, which ORC cannot link. A later option
- * overrides an earlier one, so a host that writes object files can turn it back on. */
-#define JIT_DEFAULTS "inline-allocation=off;"
+/* A later option overrides an earlier one, so a host that writes object files can turn it off. */
+#define JIT_DEFAULTS "jit=on;"
 
 static char *join(const char *first, const char *second) {
   size_t size = strlen(first) + strlen(second) + 1;
@@ -56,8 +55,11 @@ LLVMErrorRef tricolor_instrument(LLVMModuleRef module, const char *options) {
   char *all_options = join(JIT_DEFAULTS, options ? options : "");
   if (!all_options) return LLVMCreateStringError("tricolor: out of memory");
   char *faults = NULL;
-  if (pipeline_run(module, "all", all_options, &faults) == PIPELINE_FAILED)
-    error = LLVMCreateStringError(faults);
+  /* The host has done its inlining, so this is the time to remove allocations. */
+  static const char *const stages[] = {"early", "garbage", "escape", "last"};
+  for (size_t i = 0; !error && i < sizeof stages / sizeof *stages; i++)
+    if (pipeline_run(module, stages[i], all_options, &faults) == PIPELINE_FAILED)
+      error = LLVMCreateStringError(faults);
   free(faults);
   free(all_options);
   return error;

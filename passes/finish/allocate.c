@@ -1,4 +1,4 @@
-/* Inlines the fast path of an allocation of small constant size:
+/* Inlines the fast path of an allocation of small size:
  *
  *     object = run->cursor;
  *     if (object < run->limit) run->cursor += run->step; else object = tri_rt_refill(index);
@@ -81,12 +81,22 @@ static LLVMBasicBlockRef take_null_test(struct pass *pass, LLVMValueRef call) {
   return failure;
 }
 
+/* Steps the run that lies `offset` bytes into `runs` past `object`. */
+static void advance(struct pass *pass, LLVMValueRef object, LLVMValueRef runs, size_t offset) {
+  size_t cursor = offset + offsetof(struct tri_run, cursor);
+  LLVMValueRef size =
+      thread_local_load(pass, pass->word, runs, offset + offsetof(struct tri_run, step));
+  /* x86 folds a second load of the cursor into one add to memory. */
+  LLVMValueRef start = target_is(pass, "x86_64") ? thread_local_load(pass, pass->word, runs, cursor)
+                                                 : ir_to_word(pass, object);
+  thread_local_store(pass, LLVMBuildAdd(pass->builder, start, size, ""), runs, cursor);
+}
+
 static void inline_allocation(struct pass *pass, LLVMValueRef call, size_t index) {
   LLVMBuilderRef builder = pass->builder;
   LLVMTypeRef type = LLVMTypeOf(call);
   size_t cursor = index * sizeof(struct tri_run) + offsetof(struct tri_run, cursor);
   size_t limit = index * sizeof(struct tri_run) + offsetof(struct tri_run, limit);
-  size_t step = index * sizeof(struct tri_run) + offsetof(struct tri_run, step);
   LLVMBasicBlockRef failure = take_null_test(pass, call);
 
   ir_before(pass, call);
@@ -111,11 +121,7 @@ static void inline_allocation(struct pass *pass, LLVMValueRef call, size_t index
 
   LLVMSetSuccessor(LLVMGetBasicBlockTerminator(head), 1, paths[0]);
   LLVMPositionBuilderAtEnd(builder, paths[0]);
-  LLVMValueRef size = thread_local_load(pass, pass->word, runs, step);
-  /* x86 folds a second load of the cursor into one add to memory. */
-  LLVMValueRef start = target_is(pass, "x86_64") ? thread_local_load(pass, pass->word, runs, cursor)
-                                                 : ir_to_word(pass, objects[0]);
-  thread_local_store(pass, LLVMBuildAdd(builder, start, size, ""), runs, cursor);
+  advance(pass, objects[0], runs, index * sizeof(struct tri_run));
   LLVMBuildBr(builder, join);
 
   LLVMPositionBuilderBeforeInstrAndDbgRecords(builder, call);
@@ -123,6 +129,62 @@ static void inline_allocation(struct pass *pass, LLVMValueRef call, size_t index
   LLVMAddIncoming(object, objects, paths, 2);
   LLVMReplaceAllUsesWith(call, object);
   LLVMInstructionEraseFromParent(call);
+}
+
+/* ---- Sizes known only at run time. The call stays, as the slow path. */
+
+static const struct allocator *sized_allocator(struct pass *pass, LLVMValueRef call) {
+  if (!LLVMIsACallInst(call) || !ir_callee(call) || !LLVMIsDeclaration(ir_callee(call)) ||
+      !ir_is_pointer(call) || LLVMGetNumArgOperands(call) != 1 ||
+      LLVMIsAConstant(LLVMGetOperand(call, 0)) ||
+      LLVMTypeOf(LLVMGetOperand(call, 0)) != pass->word ||
+      LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail)
+    return NULL;
+  const struct allocator *allocator = allocator_named(ir_callee_name(call));
+  return allocator && allocator->takes_size ? allocator : NULL;
+}
+
+/* Takes a cell of the run at `run` if `may_fit` holds and the run has one; else makes the call. */
+static void try_run_first(struct pass *pass, LLVMValueRef call, LLVMValueRef may_fit,
+                          LLVMValueRef run) {
+  LLVMBuilderRef builder = pass->builder;
+  LLVMTypeRef type = LLVMTypeOf(call);
+  LLVMBasicBlockRef head = LLVMGetInstructionParent(call), slow = bridge_split_before(call);
+  LLVMBasicBlockRef join = bridge_split_before(LLVMGetNextInstruction(call));
+  LLVMBasicBlockRef test = LLVMInsertBasicBlockInContext(pass->context, slow, "");
+  LLVMBasicBlockRef paths[2] = {LLVMInsertBasicBlockInContext(pass->context, slow, ""), slow};
+  LLVMInstructionEraseFromParent(LLVMGetBasicBlockTerminator(head));
+  LLVMPositionBuilderAtEnd(builder, head);
+  LLVMBuildCondBr(builder, may_fit, test, slow);
+
+  LLVMPositionBuilderAtEnd(builder, test);
+  LLVMValueRef objects[2] = {thread_local_load(pass, type, run, offsetof(struct tri_run, cursor)),
+                             call};
+  LLVMValueRef limit = thread_local_load(pass, type, run, offsetof(struct tri_run, limit));
+  LLVMBuildCondBr(builder, LLVMBuildICmp(builder, LLVMIntULT, objects[0], limit, ""), paths[0],
+                  slow);
+  LLVMPositionBuilderAtEnd(builder, paths[0]);
+  advance(pass, objects[0], run, 0);
+  LLVMBuildBr(builder, join);
+
+  LLVMPositionBuilderBeforeInstrAndDbgRecords(builder, LLVMGetFirstInstruction(join));
+  LLVMValueRef object = LLVMBuildPhi(builder, type, "");
+  LLVMReplaceAllUsesWith(call, object);
+  LLVMAddIncoming(object, objects, paths, 2);
+}
+
+/* The object may be an array, so its cell is never tight. */
+static void inline_sized(struct pass *pass, LLVMValueRef call, bool leaf) {
+  LLVMBuilderRef builder = pass->builder;
+  ir_before(pass, call);
+  LLVMValueRef size = LLVMGetOperand(call, 0);
+  LLVMValueRef is_small =
+      LLVMBuildICmp(builder, LLVMIntULE, size, ir_word(pass, TRI_INLINE_MAX), "");
+  LLVMValueRef index = LLVMBuildUDiv(builder, size, ir_word(pass, TRI_GRANULE), "");
+  index = LLVMBuildAdd(builder, index, ir_word(pass, TRI_RUN_INDEX(0, leaf)), "");
+  LLVMValueRef offset = LLVMBuildMul(builder, index, ir_word(pass, sizeof(struct tri_run)), "");
+  try_run_first(pass, call, is_small,
+                ir_offset(pass, thread_local_address(pass, "tri_rt_runs"), offset));
 }
 
 void inline_allocations(struct pass *pass) {
@@ -134,11 +196,16 @@ void inline_allocations(struct pass *pass) {
     if (ir_has_attribute(function, "minsize")) continue;
     EACH_BLOCK (block, function)
       EACH_INSTRUCTION (instruction, block)
-        if (find_run(instruction, &index)) PUSH(calls, instruction);
+        if (find_run(instruction, &index) || sized_allocator(pass, instruction))
+          PUSH(calls, instruction);
   }
   /* Last first, so that each split moves only the instructions up to the next. */
-  while (calls.count--)
-    if (find_run(calls.items[calls.count], &index))
-      inline_allocation(pass, calls.items[calls.count], index);
+  while (calls.count--) {
+    LLVMValueRef call = calls.items[calls.count];
+    if (find_run(call, &index))
+      inline_allocation(pass, call, index);
+    else
+      inline_sized(pass, call, sized_allocator(pass, call)->leaf);
+  }
   RELEASE(calls);
 }

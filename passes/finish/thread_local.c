@@ -25,17 +25,33 @@ static LLVMValueRef compute(struct pass *pass, LLVMTypeRef result, const char *t
   return call;
 }
 
+/* A JIT cannot link a thread-local, so the runtime has the offset of NAME in NAME_offset. */
+static LLVMValueRef load_offset(struct pass *pass, const char *name) {
+  char symbol[SYMBOL_SIZE];
+  (void)snprintf(symbol, sizeof symbol, "%s_offset", name);
+  LLVMValueRef global = LLVMGetNamedGlobal(pass->module, symbol);
+  if (!global) global = LLVMAddGlobal(pass->module, pass->word, symbol);
+  LLVMSetGlobalConstant(global, true);
+  return ir_own(pass, LLVMBuildLoad2(pass->builder, pass->word, global, ""));
+}
+
 /* In the initial-exec model, a variable has the same offset from every thread's pointer. */
-LLVMValueRef thread_local_address(struct pass *pass, const char *name) {
+static LLVMValueRef offset_of(struct pass *pass, const char *name) {
+  if (pass->options.jit) return load_offset(pass, name);
   char text[4 * SYMBOL_SIZE];
-  if (target_is(pass, "x86_64")) {
+  if (target_is(pass, "x86_64"))
     (void)snprintf(text, sizeof text, "movq %s@gottpoff(%%rip), $0", name);
-    return LLVMBuildIntToPtr(pass->builder, compute(pass, pass->word, text, true),
+  else
+    (void)snprintf(text, sizeof text, "adrp $0, :gottprel:%s\n\tldr $0, [$0, :gottprel_lo12:%s]",
+                   name, name);
+  return compute(pass, pass->word, text, true);
+}
+
+LLVMValueRef thread_local_address(struct pass *pass, const char *name) {
+  LLVMValueRef offset = offset_of(pass, name);
+  if (target_is(pass, "x86_64"))
+    return LLVMBuildIntToPtr(pass->builder, offset,
                              LLVMPointerTypeInContext(pass->context, X86_FS_ADDRESS_SPACE), "");
-  }
-  (void)snprintf(text, sizeof text, "adrp $0, :gottprel:%s\n\tldr $0, [$0, :gottprel_lo12:%s]",
-                 name, name);
-  LLVMValueRef offset = compute(pass, pass->word, text, true);
   return ir_offset(pass, compute(pass, pass->pointer, "mrs $0, tpidr_el0", false), offset);
 }
 

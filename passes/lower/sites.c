@@ -40,6 +40,10 @@ void site_count(struct pass *pass, LLVMValueRef at, enum access access) {
   LLVMValueRef index = ir_word(pass, pass->sites.count);
   PUSH(pass->sites, site);
   LLVMValueRef counter = LLVMConstGEP2(LLVMTypeOf(site), pass->site_table, &index, 1);
+  if (pass->options.jit) {
+    ir_own(pass, ir_call(pass, "tri_rt_count_site", pass->void_type, &counter, 1));
+    return;
+  }
   ir_own(pass,
          LLVMBuildAtomicRMW(pass->builder, LLVMAtomicRMWBinOpAdd, counter,
                             LLVMConstInt(pass->i64, 1, false), LLVMAtomicOrderingMonotonic, false));
@@ -78,6 +82,7 @@ void sites_finish(struct pass *pass) {
   LLVMReplaceAllUsesWith(pass->site_table, table);
   LLVMDeleteGlobal(pass->site_table);
   pass->site_table = NULL;
+  if (pass->options.jit) return;
 
   LLVMValueRef arguments[] = {table, ir_word(pass, pass->sites.count)};
   bridge_add_constructor(

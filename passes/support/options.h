@@ -36,6 +36,7 @@ struct options {
   char removable[LIST_SIZE]; /* a list of allocators that only give zeroed memory */
   /* Modules that are linked as IR may differ in these. */
   unsigned elide, conditional, count, check, inline_allocation, escape, refs_given;
+  unsigned jit;             /* the code links no thread-locals, and its constructors may not run */
   unsigned past_end;        /* a pointer just past an object may be stored */
   char harmless[LIST_SIZE]; /* a list of functions that write no references */
 };

@@ -129,10 +129,10 @@ static void *repeat(void *argument) {
 }
 
 static void test_threads(void) {
-  struct job jobs[] = {{.options = "moving=on"}, {.options = "barrier=yuasa;inline-allocation=on"}};
+  struct job jobs[] = {{.options = "moving=on"}, {.options = "barrier=yuasa;jit=off"}};
   for (int i = 0; i < 2; i++) jobs[i].expected = instrument(TRIPLE LAYOUT STORE, jobs[i].options);
-  assert(strstr(jobs[0].expected, "tri_rt_heal") && !strstr(jobs[0].expected, "tri_rt_runs"));
-  assert(strstr(jobs[1].expected, "tri_rt_shade") && strstr(jobs[1].expected, "tri_rt_runs"));
+  assert(strstr(jobs[0].expected, "tri_rt_heal") && strstr(jobs[0].expected, "tri_rt_runs_offset"));
+  assert(strstr(jobs[1].expected, "tri_rt_shade") && strstr(jobs[1].expected, "tri_rt_runs@"));
 
   pthread_t other;
   int failed = pthread_create(&other, NULL, repeat, &jobs[0]);

@@ -29,7 +29,7 @@ define ptr addrspace(1) @after_stores(ptr addrspace(1) %object, ptr addrspace(1)
 }
 
 ; CHECK-LABEL: define {{.*}} @allocator(
-; CHECK:       musttail call ptr addrspace(1) @tri_alloc(i64 32)
+; CHECK:       musttail call ptr addrspace(1) @tri_inner_tri_alloc(i64 32)
 ; CHECK-NEXT:  ret
 define ptr addrspace(1) @allocator(i64 %unused) {
   %new = musttail call ptr addrspace(1) @tri_alloc(i64 32)

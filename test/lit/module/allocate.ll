@@ -49,11 +49,20 @@ define ptr @largest_leaf() {
 
 ; CHECK-LABEL: not_inlined:
 ; CHECK-NOT: %fs
-; CHECK-COUNT-2: callq tri_alloc
-define void @not_inlined(i64 %size) {
+; CHECK: callq tri_alloc
+define void @not_inlined() {
   call ptr @tri_alloc(i64 256)
-  call ptr @tri_alloc(i64 %size)
   ret void
+}
+
+; CHECK-LABEL: any_size:
+; CHECK: cmpq $255, %rdi
+; CHECK: shrq $4,
+; CHECK: cmpq %fs:8(
+; CHECK: callq tri_alloc
+define ptr @any_size(i64 %size) {
+  %object = call ptr @tri_alloc(i64 %size)
+  ret ptr %object
 }
 
 ; CHECK-LABEL: old_style:
