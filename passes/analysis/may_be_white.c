@@ -6,6 +6,7 @@
 
 #include "analysis/paths.h"
 #include "analysis/plan.h"
+#include "analysis/promises.h"
 #include "analysis/rules.h"
 #include "analysis/values.h"
 #include "support/bridge.h"
@@ -83,10 +84,17 @@ static bool is_same_slot(LLVMValueRef a, LLVMValueRef b) {
          a_offset == b_offset;
 }
 
-/* A step down is not safe: from just past one object, the old value kept only the next alive. */
-static LLVMValueRef stepped_up_from(LLVMValueRef value) {
+/* Whether a stored pointer just past an object is inside its cell. If not, it keeps only the next
+ * object alive, and a step down changes its target. An exact layout may have a tight cell. */
+static bool cells_cover_their_ends(const struct options *options) {
+  return options->past_end && !options->typed && !options->foreign;
+}
+
+/* Only an inbounds step down is known to start from the object: an integer may hide an address. */
+static LLVMValueRef stepped_from(struct pass *pass, LLVMValueRef value) {
   int64_t step = 0;
   LLVMValueRef old = bridge_strip_offset(value, &step);
+  if (step < 0) return cells_cover_their_ends(&pass->options) ? LLVMIsALoadInst(old) : NULL;
   if (LLVMGetInstructionOpcode(value) == LLVMAdd && ir_constant(LLVMGetOperand(value, 1), &step))
     old = LLVMGetOperand(value, 0);
   return step > 0 ? LLVMIsALoadInst(old) : NULL;
@@ -100,7 +108,7 @@ static bool keeps_its_target(struct plan *plan, struct write *write) {
   if (write->kind != WRITE_STORE ||
       LLVMGetOrdering(write->instruction) != LLVMAtomicOrderingNotAtomic)
     return false;
-  LLVMValueRef old = stepped_up_from(write_value(write));
+  LLVMValueRef old = stepped_from(plan->pass, write_value(write));
   if (!old || LLVMGetVolatile(old) || LLVMGetOrdering(old) != LLVMAtomicOrderingNotAtomic ||
       !is_same_slot(LLVMGetOperand(old, 0), write_address(write)) ||
       !path_is_clear(plan, old, write, may_write_or_synchronise))
@@ -129,6 +137,8 @@ static enum rule value_rule(struct plan *plan, struct write *write) {
   if (!(colours & VALUE_POINTER) &&
       (is_typed_number(plan->pass, write) || writes_data(plan->pass, write)))
     return RULE_DATA_FIELD;
+  if (!(colours & VALUE_POINTER) && promised_rule(plan->pass, write) != RULE_KEPT)
+    return promised_rule(plan->pass, write);
   if (!may_move_objects(plan) && points_into_destination(write)) return RULE_SELF_REFERENCE;
   if (keeps_its_target(plan, write)) return RULE_SAME_TARGET;
   if ((colours & ~VALUE_POINTER) == VALUE_FRESH && !plan->barrier.dirties_card &&

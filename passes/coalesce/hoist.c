@@ -11,7 +11,8 @@
 
 /* Bounds the climb from each mark, so that the pass stays linear. */
 enum { MOST_LEVELS = 64 };
-/* What a mark's bytes of code cost, in marks run for each call of its function. */
+/* What a mark's bytes of code cost, in marks run for each call of its function. It only breaks
+ * ties: a mark never moves to where it would run more often. */
 static const double SIZE_COST = 0.1;
 
 struct candidate {
@@ -21,6 +22,7 @@ struct candidate {
   size_t parent; /* 1 + the index of the candidate above */
   size_t waiting_children;
   double cost_below; /* of the cheapest way to cover the marks under this block */
+  double runs_below; /* of the marks in that way */
   bool has_mark, is_cheaper;
 };
 
@@ -68,12 +70,14 @@ static void price(struct hoister *hoister, struct candidate *candidate) {
   while (!candidate->waiting_children) {
     candidate->waiting_children = SIZE_MAX;
     if (!candidate->parent && candidate->has_mark) return;
-    double here = flow_frequency(hoister->flow, candidate->block) + SIZE_COST;
-    candidate->is_cheaper = !candidate->has_mark && here < 0.999 * candidate->cost_below;
+    double runs = flow_frequency(hoister->flow, candidate->block), here = runs + SIZE_COST;
+    candidate->is_cheaper = !candidate->has_mark && here < 0.999 * candidate->cost_below &&
+                            runs <= 1.001 * candidate->runs_below;
     if (!candidate->parent) return;
     struct candidate *parent = &hoister->candidates.items[candidate->parent - 1];
-    parent->cost_below +=
-        candidate->has_mark || candidate->is_cheaper ? here : candidate->cost_below;
+    bool is_here = candidate->has_mark || candidate->is_cheaper;
+    parent->cost_below += is_here ? here : candidate->cost_below;
+    parent->runs_below += is_here ? runs : candidate->runs_below;
     parent->waiting_children--;
     candidate = parent;
   }
@@ -106,6 +110,14 @@ static void add_chains(struct hoister *hoister, struct write *first, struct writ
   map_release(&marks);
 }
 
+/* A mark is counted at the line where it runs, if the block has one. */
+static LLVMValueRef site_of(const struct candidate *candidate) {
+  for (LLVMValueRef at = LLVMGetBasicBlockTerminator(candidate->block); at;
+       at = LLVMGetPreviousInstruction(at))
+    if (LLVMGetDebugLocLine(at)) return at;
+  return candidate->site;
+}
+
 static void hoist_in_function(struct plan *plan, struct write *first, struct write *end) {
   LLVMValueRef function = ir_function_of(first->instruction);
   if (map_get(&plan->setjmps, function)) return;
@@ -116,7 +128,7 @@ static void hoist_in_function(struct plan *plan, struct write *first, struct wri
     if (!candidate->is_cheaper || is_under_a_mark(&hoister, candidate)) continue;
     PUSH(plan->hoisted,
          (struct hoisted_mark){LLVMGetBasicBlockTerminator(candidate->block), candidate->anchor,
-                               candidate->side, candidate->site, false});
+                               candidate->side, site_of(candidate), false});
     share_anchor(plan, candidate->anchor);
   }
   for (struct write *write = first; write < end; write++) {

@@ -38,7 +38,28 @@ static void check_value(struct plan *plan, const struct write *write, enum tri_c
                emit_word_of(plan->pass, write_value(write), i));
 }
 
-/* No claim is checked that one word cannot refute: a piece of a reference, or a slot's C type. */
+/* A reference that is stored in pieces changes the upper half of its word at some point. A number
+ * that is stored over an old reference usually does not. */
+static void check_piece(struct pass *pass, const struct write *write) {
+  if (write->kind != WRITE_STORE) return;
+  LLVMBuilderRef builder = pass->builder;
+  LLVMValueRef address = ir_to_word(pass, write_address(write));
+  LLVMValueRef byte = LLVMBuildAnd(builder, address, ir_word(pass, pass->word_size - 1), "");
+  LLVMValueRef shift = LLVMBuildShl(builder, byte, ir_word(pass, 3), "");
+  LLVMValueRef slot = ir_to_pointer(pass, LLVMBuildSub(builder, address, byte, ""));
+  LLVMValueRef old = ir_own(pass, LLVMBuildLoad2(builder, pass->word, slot, ""));
+  LLVMSetVolatile(old, true);
+  LLVMValueRef mask = ir_word(pass, (UINT64_C(1) << 8 * write->size) - 1);
+  LLVMValueRef piece = LLVMBuildShl(builder, ir_to_word(pass, write_value(write)), shift, "");
+  LLVMValueRef change = LLVMBuildAnd(builder, LLVMBuildXor(builder, old, piece, ""),
+                                     LLVMBuildShl(builder, mask, shift, ""), "");
+  LLVMValueRef is_low = LLVMBuildICmp(builder, LLVMIntULE, change, ir_word(pass, UINT32_MAX), "");
+  LLVMValueRef word = LLVMBuildXor(builder, old, change, "");
+  site_check(pass, write->instruction, TRI_CLAIM_NO_REFERENCE, NULL,
+             LLVMBuildSelect(builder, is_low, ir_word(pass, 0), word, ""));
+}
+
+/* No claim is checked that one word cannot refute, such as a slot's C type. */
 static void check_rule(struct plan *plan, const struct write *write, enum rule rule,
                        LLVMValueRef witness) {
   struct pass *pass = plan->pass;
@@ -53,6 +74,8 @@ static void check_rule(struct plan *plan, const struct write *write, enum rule r
       check_slot(pass, write, TRI_CLAIM_ALREADY_GRAY);
     break;
   case RULE_PRE_NULL: check_slot(pass, write, TRI_CLAIM_PRE_NULL); break;
+  case RULE_NO_PIECE: check_piece(pass, write); break;
+  case RULE_NO_INTEGER:
   case RULE_NO_REFERENCE: check_value(plan, write, TRI_CLAIM_NO_REFERENCE, NULL); break;
   case RULE_FRESH_VALUE: check_value(plan, write, TRI_CLAIM_FRESH_VALUE, NULL); break;
   case RULE_SELF_REFERENCE:

@@ -8,6 +8,13 @@
 ; MOVING-LABEL: function elide_self
 ; MOVING-NEXT: insertion=kept
 
+; A cell may be tight.
+; RUN: for options in 'refs=plain;past-end=off' refs=typed \
+; RUN:     'refs=plain;collector=foreign;dirty-function=dirty'; do \
+; RUN:   %opt -passes="tricolor-coalesce<$options>" -disable-output %s 2>&1 \
+; RUN:     | FileCheck %s --check-prefix=TIGHT || exit 1; \
+; RUN: done
+
 declare void @elsewhere()
 
 ; CHECK-LABEL: function elide_self{{$}}
@@ -37,11 +44,24 @@ define void @elide_step_up(ptr %d, ptr %counter) {
   ret void
 }
 
-; CHECK-LABEL: function keep_step_down{{$}}
-define void @keep_step_down(ptr %d, ptr %counter) {
+; CHECK-LABEL: function elide_step_down{{$}}
+; TIGHT-LABEL: function elide_step_down{{$}}
+; TIGHT-NEXT: insertion=kept
+define void @elide_step_down(ptr %d) {
   %top = load ptr, ptr %d
   %next = getelementptr inbounds i8, ptr %top, i64 -16
+  store ptr %next, ptr %d ; CHECK-NEXT: insertion=same-target
+  ret void
+}
+
+; CHECK-LABEL: function keep_step_down_from_outside{{$}}
+define void @keep_step_down_from_outside(ptr %d, ptr %word, ptr %counter) {
+  %top = load ptr, ptr %d
+  %next = getelementptr i8, ptr %top, i64 -16
   store ptr %next, ptr %d ; CHECK-NEXT: insertion=kept
+  %hidden = load i64, ptr %word
+  %less = add i64 %hidden, -16
+  store i64 %less, ptr %word ; CHECK-NEXT: insertion=kept
   atomicrmw add ptr %counter, i64 -1 monotonic ; CHECK-NEXT: insertion=kept
   ret void
 }

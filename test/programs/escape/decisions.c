@@ -101,8 +101,8 @@ CASE size_t asked(void) {
 }
 
 CASE long sizes(void) {
-  long sum = read_value(GC_MALLOC(255)); // CHECK: :[[@LINE]]:{{.*}} removed (stack-slot)
-  sum += read_value(GC_MALLOC(256));     // CHECK: :[[@LINE]]:{{.*}} kept (size)
+  long sum = read_value(GC_MALLOC(255));       // CHECK: :[[@LINE]]:{{.*}} removed (stack-slot)
+  sum += read_value(GC_MALLOC(256));           // CHECK: :[[@LINE]]:{{.*}} kept (size)
   return sum + read_value(GC_MALLOC(2 * ten)); // CHECK: :[[@LINE]]:{{.*}} kept (size)
 }
 
@@ -165,8 +165,7 @@ CASE void holds_then_lets_go(void) {
   GC_gcollect();
   assert(!finalized && read_next(holder) == 5);
   wipe_stack();
-  while (!finalized)
-    assert(!read_value(NEW())); // CHECK: :[[@LINE]]:{{.*}} kept (garbage)
+  while (!finalized) assert(!read_value(NEW())); // CHECK: :[[@LINE]]:{{.*}} kept (garbage)
 }
 
 int main(void) {

@@ -58,6 +58,35 @@ static void hoisted(void) {
 
 static void allocation(void) { stage->made = tri_new(Tiny); }
 
+#ifndef TRICOLOR_TYPED
+static void any_size(void) {
+  Tiny *to = tri_alloc(one * sizeof(Tiny));
+  to->slots[0] = take(0);
+  stage->made = to;
+}
+
+/* The slot's target is held only by a pointer just past it, and then by one inside it. */
+static void step_down(void) {
+  Ref *slot = &stage->small->slots[FAR];
+  ++*slot;
+  elsewhere();
+  --*slot;
+}
+#endif
+
+__attribute__((noinline)) static void hand_on(tri_ref(Tiny) from) {
+  stage->small->slots[0] = from->slots[0];
+}
+
+/* The object becomes a stack slot, and is all that holds the victim. */
+static void removed(void) {
+  tri_ref(Tiny) holder = tri_new(Tiny);
+  holder->slots[0] = take(0);
+  elsewhere();
+  hand_on(holder);
+  elsewhere();
+}
+
 static void fresh(void) {
   tri_ref(Tiny) to = tri_new(Tiny);
   to->slots[0] = take(0);
@@ -179,6 +208,11 @@ const struct sequence sequences[] = {
     SEQUENCE(branches, 2, 0),
     SEQUENCE(hoisted, 1, 0),
     SEQUENCE(allocation, 0, 0),
+#ifndef TRICOLOR_TYPED
+    SEQUENCE(any_size, 1, 0),
+    SEQUENCE(step_down, 0, 0),
+#endif
+    SEQUENCE(removed, 1, 0),
     SEQUENCE(fresh, 2, 0),
     SEQUENCE(fresh_escaped, 1, 0),
     SEQUENCE(constructed, 3, 0),
