@@ -29,8 +29,14 @@ bool tri_prefault_plan(void) {
   return tri_prefault_is_due();
 }
 
+#if __has_attribute(disable_sanitizer_instrumentation)
+#define UNSEEN_BY_SANITIZERS __attribute__((disable_sanitizer_instrumentation))
+#else
+#define UNSEEN_BY_SANITIZERS
+#endif
+
 /* The page may have come into use meanwhile, so the write must change nothing. */
-__attribute__((no_sanitize("thread"))) static void touch(uintptr_t start, size_t size) {
+UNSEEN_BY_SANITIZERS static void touch(uintptr_t start, size_t size) {
   for (size_t done = 0; done < size; done += tri_os_page_size())
     CAS((volatile uintptr_t *)(start + done), &(uintptr_t){0}, 0, ACQUIRE);
 }
