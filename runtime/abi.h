@@ -201,7 +201,7 @@ enum tri_claim {
 #define TRI_PREFIX_MARK UINT64_C(0x2172c01c69b774d5)
 struct tri_prefix {
   int32_t entry; /* from the function to where instrumented code enters it */
-  uint32_t reserved;
+  uint32_t gap;  /* the bytes that -fsanitize=function puts between this and the function */
   uint64_t mark;
 };
 
@@ -274,6 +274,10 @@ void tri_rt_heal_range(void *start, size_t size);
  * too, unless `link` is null. */
 void *tri_rt_enter(void *function, void **link, const char *name, const void *site,
                    const uintptr_t *words, size_t count);
+/* A function that was called by code without barriers exposes its results: one that it returns, or
+ * one that it may have stored in `*place`. */
+void *tri_rt_give(void *result, const char *name);
+void tri_rt_give_from(const uintptr_t *place, const char *name);
 /* Declares that a loaded library, whose file name starts with `name`, writes no references. */
 void tri_rt_trust_library(const char *name);
 /* Empties TRI_KNOWN_TABLE. A module that can be unloaded calls it from its last destructor. */

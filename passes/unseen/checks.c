@@ -9,13 +9,12 @@
 
 #include <stdio.h>
 
-static void expose_behind(struct pass *pass, LLVMValueRef address, unsigned count,
-                          LLVMValueRef callee, LLVMValueRef name) {
-  LLVMValueRef null = LLVMConstNull(pass->pointer),
-               function = LLVMGetBasicBlockParent(LLVMGetInsertBlock(pass->builder));
-  LLVMValueRef arguments[] = {
-      callee, null, name, function, ir_to_pointer(pass, address), ir_word(pass, count)};
-  ir_call(pass, "tri_rt_enter", pass->pointer, arguments, sizeof arguments / sizeof *arguments);
+static LLVMValueRef words_in(struct pass *pass, LLVMValueRef local) {
+  LLVMValueRef count =
+      LLVMBuildZExtOrBitCast(pass->builder, LLVMGetOperand(local, 0), pass->word, "");
+  LLVMValueRef each = ir_word(pass, LLVMABISizeOfType(pass->layout, LLVMGetAllocatedType(local)));
+  return LLVMBuildUDiv(pass->builder, LLVMBuildMul(pass->builder, count, each, ""),
+                       ir_word(pass, pass->word_size), "");
 }
 
 /* A helper for each number of words keeps the code at the call short, and saves the registers. */
@@ -46,11 +45,16 @@ static LLVMValueRef helper_for(struct pass *pass, LLVMValueRef *arguments, unsig
 static LLVMValueRef emit_slow_path(struct pass *pass, LLVMValueRef call, LLVMValueRef callee,
                                    const char *name) {
   LLVMValueRef text = *name ? ir_string(pass, name) : LLVMConstNull(pass->pointer);
+  LLVMValueRef site = LLVMGetBasicBlockParent(LLVMGetInsertBlock(pass->builder));
   struct words words = {0};
   for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
     if (!may_expose(pass, call, i)) continue;
-    if (words_behind(pass, call, i))
-      expose_behind(pass, LLVMGetOperand(call, i), words_behind(pass, call, i), callee, text);
+    unsigned behind = words_behind(pass, call, i);
+    LLVMValueRef local = whole_local(pass, call, i);
+    if (behind)
+      expose_behind(pass, LLVMGetOperand(call, i), ir_word(pass, behind), callee, text, site);
+    else if (local)
+      expose_behind(pass, local, words_in(pass, local), callee, text, site);
     else
       add_words(pass, &words, LLVMGetOperand(call, i));
   }
@@ -89,6 +93,7 @@ static void call_apart(struct pass *pass, LLVMValueRef call, LLVMValueRef entry,
   LLVMSetSuccessor(LLVMGetBasicBlockTerminator(paths[1]), 0, join);
   ir_before(pass, call);
   set_callee(call, load_entry(pass, TRI_ENTRY_TABLE, index));
+  if (LLVMTypeOf(call) == pass->void_type) return;
   LLVMPositionBuilderBeforeInstrAndDbgRecords(pass->builder, LLVMGetFirstInstruction(join));
   LLVMValueRef result = LLVMBuildPhi(pass->builder, LLVMTypeOf(call), "");
   LLVMReplaceAllUsesWith(call, result);
@@ -106,9 +111,8 @@ void check_callee(struct pass *pass, LLVMValueRef call) {
                      LLVMInt16TypeInContext(pass->context), ""));
   LLVMValueRef is_unknown =
       LLVMBuildICmp(builder, LLVMIntNE, load_entry(pass, TRI_KNOWN_TABLE, index), callee, "");
-  /* Only a function that returns an object has a second entry. */
-  bool has_entry = has_words(pass, LLVMTypeOf(call)) && !ir_callee(call) && !returns_twice(call) &&
-                   LLVMTypeOf(LLVMGetCalledValue(call)) == pass->pointer;
+  bool has_entry =
+      may_have_two_entries(pass, call) && LLVMTypeOf(LLVMGetCalledValue(call)) == pass->pointer;
   bool is_plain = LLVMIsACallInst(call) && LLVMGetTailCallKind(call) != LLVMTailCallKindMustTail;
   LLVMBasicBlockRef paths[] = {LLVMGetInsertBlock(builder), NULL};
   ir_if(pass, is_unknown, call, true);

@@ -10,16 +10,17 @@
 
 #include <string.h>
 
-enum { MOST_FOLLOWED = 256 };
+enum { MOST_FOLLOWED = 256, MOST_PLACES = 8 };
 
 bool is_surely_ours(LLVMValueRef function) {
   return !LLVMIsDeclaration(function) && bridge_is_exact(function) &&
          !ir_has_attribute(function, "naked");
 }
 
-static bool is_local(LLVMValueRef function) {
-  return LLVMGetLinkage(function) == LLVMInternalLinkage ||
-         LLVMGetLinkage(function) == LLVMPrivateLinkage;
+bool is_resolver(LLVMValueRef function) {
+  EACH_USE (use, function)
+    if (LLVMIsAGlobalIFunc(LLVMGetUser(use))) return true;
+  return false;
 }
 
 static bool has_address_taken(LLVMValueRef function) {
@@ -79,7 +80,7 @@ static bool call_may_give_object(struct search *search, LLVMValueRef call) {
            (ir_is_pointer(call) && any_operand(search, call, 0, (int)LLVMGetNumArgOperands(call)));
   if (callee && harm_of(search->pass, callee) == HARM_NONE && !ir_starts_with(name, "_Zn"))
     return ir_is_pointer(call) && any_operand(search, call, 0, (int)LLVMGetNumArgOperands(call));
-  return ir_is_pointer(call) || search->loads_count;
+  return true;
 }
 
 /* An argument does not count: a caller without barriers has its address already. */
@@ -95,67 +96,180 @@ static bool may_give_object(struct search *search, LLVMValueRef value) {
                      LLVMIsAGetElementPtrInst(value) ? 1 : LLVMGetNumOperands(value));
 }
 
-/* A callback may hand over any object. A function that is only named elsewhere is far more often
- * the program's own, and only a new object counts. */
-static bool needs_two_entries(struct pass *pass, LLVMValueRef function) {
-  if (LLVMIsFunctionVarArg(LLVMGlobalGetValueType(function)) ||
-      ir_has_attribute(function, "returns_twice") ||
+/* The argument that `address` is a constant offset from, or null. */
+static LLVMValueRef argument_at(LLVMValueRef address, int64_t *offset) {
+  LLVMValueRef base = bridge_strip_offset(address, offset);
+  while (ir_opaque_source(base)) base = bridge_strip_offset(ir_opaque_source(base), offset);
+  if (!LLVMIsALoadInst(base) || !LLVMIsAAllocaInst(LLVMGetOperand(base, 0)))
+    return LLVMIsAArgument(base);
+  EACH_USE (use, LLVMGetOperand(base, 0)) {
+    LLVMValueRef store = LLVMIsAStoreInst(LLVMGetUser(use));
+    if (store && LLVMIsAArgument(LLVMGetOperand(store, 0))) return LLVMGetOperand(store, 0);
+  }
+  return NULL;
+}
+
+/* How a function may hand objects to its caller. */
+struct results {
+  LLVMValueRef function;
+  bool is_returned;
+  size_t count;
+  struct place {
+    unsigned argument;
+    int64_t offset;
+  } places[MOST_PLACES]; /* the words that it may store one in */
+};
+
+static void add_place(struct results *results, LLVMValueRef argument, int64_t offset) {
+  unsigned index = 0;
+  while (LLVMGetParam(results->function, index) != argument) index++;
+  for (size_t i = 0; i < results->count; i++)
+    if (results->places[i].argument == index && results->places[i].offset == offset) return;
+  if (results->count < MOST_PLACES)
+    results->places[results->count++] = (struct place){index, offset};
+}
+
+static void find_places(struct pass *pass, struct results *results, bool loads_count) {
+  EACH_BLOCK (block, results->function)
+    EACH_INSTRUCTION (store, block) {
+      int64_t offset = 0;
+      if (!LLVMIsAStoreInst(store) || is_own(pass, store)) continue;
+      LLVMValueRef argument = argument_at(LLVMGetOperand(store, 1), &offset);
+      if (!argument || LLVMTypeOf(argument) != pass->pointer) continue;
+      struct search search = {pass, loads_count, {0}};
+      if (may_give_object(&search, LLVMGetOperand(store, 0))) add_place(results, argument, offset);
+      map_release(&search.seen);
+    }
+}
+
+/* The words of a struct that is returned in memory, if it is. */
+static uint64_t words_of_sret(struct pass *pass, LLVMValueRef function) {
+  LLVMAttributeRef sret =
+      LLVMGetEnumAttributeAtIndex(function, 1, LLVMGetEnumAttributeKindForName("sret", 4));
+  if (!sret || !has_pointers(pass, LLVMGetTypeAttributeValue(sret))) return 0;
+  return LLVMABISizeOfType(pass->layout, LLVMGetTypeAttributeValue(sret)) / pass->word_size;
+}
+
+/* Most functions that store what they have looked up are setters, so that counts only in a
+ * callback. */
+static bool find_results(struct pass *pass, struct results *results) {
+  LLVMValueRef function = results->function;
+  if (ir_has_attribute(function, "returns_twice") ||
       LLVMGetFunctionCallConv(function) != LLVMCCallConv)
     return false;
-  struct search search = {pass, has_address_taken(function), {0}};
-  bool needs = may_return_object(&search, function);
+  struct search search = {pass, true, {0}};
+  results->is_returned = may_return_object(&search, function);
   map_release(&search.seen);
-  return needs;
+  if (LLVMIsFunctionVarArg(LLVMGlobalGetValueType(function))) return results->is_returned;
+  find_places(pass, results, has_address_taken(function));
+  return results->is_returned || results->count || words_of_sret(pass, function);
 }
 
 /* ---- Making them */
 
+static bool has_sanitizer_prefix(struct pass *pass, LLVMValueRef function) {
+  size_t count = 0;
+  bool has = false;
+  LLVMValueMetadataEntry *all = LLVMGlobalCopyAllMetadata(function, &count);
+  while (count--)
+    has |= LLVMValueMetadataEntriesGetKind(all, (unsigned)count) ==
+           LLVMGetMDKindIDInContext(pass->context, "func_sanitize", strlen("func_sanitize"));
+  LLVMDisposeValueMetadataEntries(all);
+  return has;
+}
+
+/* The function's alignment applies to the prefix, which is padded to keep the entry aligned. */
 static void set_prefix(struct pass *pass, LLVMValueRef function, LLVMValueRef entry) {
   LLVMValueRef distance =
       LLVMConstSub(LLVMConstPtrToInt(entry, pass->word), LLVMConstPtrToInt(function, pass->word));
+  size_t alignment = LLVMGetAlignment(function), size = sizeof(struct tri_prefix);
   LLVMValueRef fields[] = {
+      LLVMConstNull(LLVMArrayType2(pass->i32, alignment > size ? (alignment - size) / 4 : 0)),
       entry == function ? LLVMConstNull(pass->i32) : LLVMConstTrunc(distance, pass->i32),
-      LLVMConstNull(pass->i32), LLVMConstInt(pass->i64, TRI_PREFIX_MARK, false)};
-  LLVMSetPrefixData(function, LLVMConstStructInContext(pass->context, fields, 3, false));
+      LLVMConstInt(pass->i32, has_sanitizer_prefix(pass, function) ? 8 : 0, false),
+      LLVMConstInt(pass->i64, TRI_PREFIX_MARK, false)};
+  LLVMSetPrefixData(function, LLVMConstStructInContext(pass->context, fields, 4, false));
 }
 
-static LLVMValueRef put_entry_before(struct pass *pass, LLVMValueRef body) {
-  LLVMValueRef front = forward_new(body, "");
+/* Returns the result again, so that the last call can be a tail call. */
+static LLVMValueRef give_result(struct pass *pass, LLVMValueRef result, LLVMValueRef name) {
   struct words words = {0};
+  add_words(pass, &words, result);
+  EACH (word, words.list) {
+    LLVMValueRef arguments[] = {LLVMBuildIntToPtr(pass->builder, *word, pass->pointer, ""), name};
+    LLVMValueRef same = ir_call(pass, "tri_rt_give", pass->pointer, arguments, 2);
+    LLVMSetTailCall(same, true);
+    if (LLVMTypeOf(result) == pass->pointer) result = same;
+  }
+  RELEASE(words.list);
+  return result;
+}
+
+static LLVMValueRef put_entry_before(struct pass *pass, const struct results *results) {
+  LLVMValueRef body = results->function, front = forward_new(body, "");
   ir_set_string_attribute(pass, front, ATTRIBUTE_DONE);
+  ir_set_attribute(pass, front, "optsize");
   forward_take_over(front, body);
   LLVMPositionBuilderAtEnd(pass->builder, LLVMGetEntryBasicBlock(front));
   LLVMSetCurrentDebugLocation2(pass->builder, NULL);
-  LLVMValueRef result = forward_call(pass->builder, body);
-  add_words(pass, &words, result);
-  emit_enter(pass, NULL, NULL, ir_string(pass, ir_name(front)), &words);
-  LLVMBuildRet(pass->builder, result);
+  LLVMValueRef result = forward_call(pass->builder, body), name = ir_string(pass, ir_name(front));
+  if (words_of_sret(pass, front))
+    expose_behind(pass, LLVMGetParam(front, 0), ir_word(pass, words_of_sret(pass, front)),
+                  LLVMConstNull(pass->pointer), name, return_address(pass));
+  for (const struct place *place = results->places; place < results->places + results->count;
+       place++) {
+    LLVMValueRef arguments[] = {ir_offset(pass, LLVMGetParam(front, place->argument),
+                                          ir_word(pass, (uint64_t)place->offset)),
+                                name};
+    ir_call(pass, "tri_rt_give_from", pass->void_type, arguments, 2);
+  }
+  if (results->is_returned) result = give_result(pass, result, name);
+  LLVMBuildRet(pass->builder, LLVMTypeOf(result) == pass->void_type ? NULL : result);
   return front;
 }
 
-/* The prefix would move the entry off a stricter alignment, and an empty function has no entry of
- * its own. Without a prefix a function is taken to have no barriers, which is safe. */
+/* No function can pass on variable arguments and then go on, so the first entry is a whole copy.
+ * One that takes its labels' addresses cannot be copied, and exposes its result to every caller. */
+static LLVMValueRef copy_as_entry(struct pass *pass, LLVMValueRef body) {
+  bool has_labels = false;
+  EACH_USE (use, body) has_labels |= LLVMIsABlockAddress(LLVMGetUser(use)) != NULL;
+  LLVMValueRef front = has_labels ? body : forward_clone(body);
+  if (front != body) forward_take_over(front, body);
+  EACH_BLOCK (block, front) {
+    LLVMValueRef last = LLVMIsAReturnInst(LLVMGetBasicBlockTerminator(block));
+    LLVMValueRef call = last ? LLVMIsACallInst(LLVMGetOperand(last, 0)) : NULL;
+    if (!last || (call && LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail)) continue;
+    ir_before(pass, last);
+    give_result(pass, LLVMGetOperand(last, 0), ir_string(pass, ir_name(front)));
+  }
+  return front;
+}
+
+/* An empty function has no entry of its own. Without a prefix, one is taken to have no barriers. */
 static bool can_have_prefix(LLVMValueRef function) {
   return LLVMGetLinkage(function) != LLVMAvailableExternallyLinkage &&
          !LLVMHasPrefixData(function) && !ir_has_attribute(function, "naked") &&
-         LLVMGetAlignment(function) <= sizeof(struct tri_prefix) &&
          !LLVMIsAUnreachableInst(LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(function)));
 }
 
 void make_entries(struct pass *pass, struct map *bodies) {
-  ARRAY(LLVMValueRef) split = {0};
+  ARRAY(struct results) split = {0};
   EACH_FUNCTION (function, pass) {
     if ((is_local(function) && !has_address_taken(function)) || !can_have_prefix(function))
       continue;
-    if (needs_two_entries(pass, function))
-      PUSH(split, function);
+    struct results results = {.function = function};
+    if (!is_resolver(function) && find_results(pass, &results))
+      PUSH(split, results);
     else
       set_prefix(pass, function, function);
   }
-  EACH (body, split) {
-    LLVMValueRef front = put_entry_before(pass, *body);
-    set_prefix(pass, front, *body);
-    map_set(bodies, front, (size_t)*body);
+  EACH (results, split) {
+    LLVMValueRef body = results->function;
+    LLVMValueRef front = LLVMIsFunctionVarArg(LLVMGlobalGetValueType(body))
+                             ? copy_as_entry(pass, body)
+                             : put_entry_before(pass, results);
+    set_prefix(pass, front, body);
+    if (front != body) map_set(bodies, front, (size_t)body);
   }
   RELEASE(split);
 }

@@ -1,7 +1,7 @@
 /* How other code enters this module's functions.
  *
  * Each function that another module can reach gets a prefix, which says that it has barriers. If it
- * may hand an object to its caller, it also gets two entries:
+ * may hand an object to its caller, as its result or through an argument, it also gets two entries:
  *
  *     make:       object = make.body(...);  expose(object);  return object
  *     make.body:  the function as it was written
@@ -16,5 +16,7 @@
 void make_entries(struct pass *pass, struct map *bodies);
 /* Whether the function is certainly defined here, with barriers. */
 bool is_surely_ours(LLVMValueRef function);
+/* The loader runs an ifunc's resolver before there are any tables or objects. */
+bool is_resolver(LLVMValueRef function);
 
 #endif

@@ -99,13 +99,13 @@ static void treat_direct_call(struct pass *pass, LLVMValueRef call, LLVMValueRef
   enum harm harm = harm_of(pass, callee);
   if (harm == HARM_IN_CALL && mark_and_hold(pass, call)) return;
   /* The program may define operator new, whose first entry would expose every object. */
-  bool exposes = harm != HARM_NONE,
-       seeks_entry =
-           has_words(pass, LLVMTypeOf(call)) && (exposes || ir_starts_with(ir_name(callee), "_Zn"));
+  bool exposes = harm != HARM_NONE, seeks_entry = exposes ? may_have_two_entries(pass, call)
+                                                          : ir_starts_with(ir_name(callee), "_Zn");
   bool has_objects = exposes && exposes_anything(pass, call);
-  if (can_link(call) && (has_objects || seeks_entry))
+  if (!has_objects && !seeks_entry) return;
+  if (can_link(pass, call))
     call_through_link(pass, call, has_objects);
-  else if (has_objects)
+  else
     check_callee(pass, call);
 }
 
@@ -122,7 +122,7 @@ static void treat_call(struct pass *pass, LLVMValueRef call, const struct map *b
   } else if (ir_callee(call)) {
     treat_direct_call(pass, call, callee);
   } else if (!is_from_own_table(callee, bodies) &&
-             (exposes_anything(pass, call) || has_words(pass, LLVMTypeOf(call)))) {
+             (exposes_anything(pass, call) || may_have_two_entries(pass, call))) {
     check_callee(pass, call);
   }
 }
@@ -147,12 +147,14 @@ void expose_arguments(struct pass *pass) {
   redirect_calls(pass, containers, "tri_wrap_");
   struct map bodies = {0};
   ARRAY(LLVMValueRef) calls = {0};
-  EACH_FUNCTION (function, pass)
+  make_entries(pass, &bodies);
+  EACH_FUNCTION (function, pass) {
+    if (is_resolver(function)) continue;
     EACH_BLOCK (block, function)
       EACH_INSTRUCTION (call, block)
         if (ir_is_call(call) && !is_own(pass, call) && !LLVMIsAIntrinsicInst(call))
           PUSH(calls, call);
-  make_entries(pass, &bodies);
+  }
   /* Last first, so that each split moves only the instructions up to the next. */
   while (calls.count--) treat_call(pass, calls.items[calls.count], &bodies);
   RELEASE(calls);

@@ -2,6 +2,7 @@
 
 #include <llvm/IR/IRBuilder.h>
 #include <llvm/IR/Module.h>
+#include <llvm/Transforms/Utils/Cloning.h>
 
 using namespace llvm;
 
@@ -47,6 +48,11 @@ LLVMValueRef forward_call(LLVMBuilderRef builder, LLVMValueRef callee) {
   return wrap(call);
 }
 
+LLVMValueRef forward_clone(LLVMValueRef function) {
+  ValueToValueMapTy copies;
+  return wrap(CloneFunction(unwrap<Function>(function), copies));
+}
+
 void forward_take_over(LLVMValueRef front, LLVMValueRef function) {
   auto *made = unwrap<Function>(front), *old = unwrap<Function>(function);
   old->replaceUsesWithIf(made, [](Use &use) { return !isa<BlockAddress>(use.getUser()); });
@@ -62,7 +68,9 @@ void forward_take_over(LLVMValueRef front, LLVMValueRef function) {
   made->setComdat(old->getComdat());
   for (auto kind : {LLVMContext::MD_func_sanitize, LLVMContext::MD_kcfi_type})
     made->setMetadata(kind, old->getMetadata(kind));
+  made->setSection(old->getSection());
   old->setLinkage(Function::InternalLinkage);
+  old->setUnnamedAddr(GlobalValue::UnnamedAddr::None); /* else the prefix asks for its PLT entry */
 }
 
 void forward_use_true_address(LLVMValueRef function) {

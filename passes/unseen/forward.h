@@ -13,6 +13,7 @@ extern "C" {
 LLVMValueRef forward_new(LLVMValueRef model, const char *name);
 /* Emits a call of `callee`, which is called as the builder's function is, with its arguments. */
 LLVMValueRef forward_call(LLVMBuilderRef builder, LLVMValueRef callee);
+LLVMValueRef forward_clone(LLVMValueRef function);
 /* Gives `front` the name, linkage and uses of `function`, which becomes internal. */
 void forward_take_over(LLVMValueRef front, LLVMValueRef function);
 /* Has a declaration's address read from the GOT. Else it may be that of a PLT stub. */

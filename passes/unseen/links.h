@@ -11,7 +11,7 @@
 #include "support/pass.h"
 
 /* Whether a stub can pass on the call's arguments. */
-bool can_link(LLVMValueRef call);
+bool can_link(struct pass *pass, LLVMValueRef call);
 /* If `exposes` is false, the stub only finds the entry. */
 void call_through_link(struct pass *pass, LLVMValueRef call, bool exposes);
 

@@ -3,6 +3,7 @@
 #include "support/allocators.h"
 #include "support/bridge.h"
 #include "support/build.h"
+#include "support/calls.h"
 #include "support/ir.h"
 #include "support/references.h"
 #include "unseen/forward.h"
@@ -45,30 +46,79 @@ bool may_be_scanned(struct pass *pass, LLVMValueRef value) {
            !has_words(pass, LLVMTypeOf(LLVMGetOperand(value, 0))));
 }
 
-/* IR shows only one member of a union. */
-static bool has_pointers(LLVMTypeRef type) {
-  if (LLVMGetTypeKind(type) == LLVMArrayTypeKind) return has_pointers(LLVMGetElementType(type));
-  if (LLVMGetTypeKind(type) != LLVMStructTypeKind)
-    return LLVMGetTypeKind(type) == LLVMPointerTypeKind;
+bool has_pointers(struct pass *pass, LLVMTypeRef type) {
+  if (LLVMGetTypeKind(type) == LLVMArrayTypeKind)
+    return has_pointers(pass, LLVMGetElementType(type));
+  if (LLVMGetTypeKind(type) != LLVMStructTypeKind) return has_words(pass, type);
   for (unsigned i = 0; i < part_count(type); i++)
-    if (has_pointers(LLVMStructGetTypeAtIndex(type, i))) return true;
+    if (has_pointers(pass, LLVMStructGetTypeAtIndex(type, i))) return true;
   return ir_is_union(type);
 }
 
+static unsigned words_from(struct pass *pass, LLVMTypeRef type, int64_t offset) {
+  if (!LLVMTypeIsSized(type) || !has_pointers(pass, type) || offset % pass->word_size) return 0;
+  uint64_t size = LLVMABISizeOfType(pass->layout, type);
+  return (uint64_t)offset < size ? (unsigned)((size - (uint64_t)offset) / pass->word_size) : 0;
+}
+
+static bool is_single(LLVMValueRef local) {
+  int64_t count = 0;
+  return ir_constant(LLVMGetOperand(local, 0), &count) && count == 1;
+}
+
 unsigned words_behind(struct pass *pass, LLVMValueRef call, unsigned index) {
-  enum { MOST_WORDS_OF_LOCAL = 32 };
+  enum { MOST_WORDS_OF_GLOBAL = 32 }; /* the rest is more likely the program's own business */
   LLVMAttributeRef copy = ir_call_attribute(call, index + 1, "byval");
   if (copy)
     return (unsigned)(LLVMABISizeOfType(pass->layout, LLVMGetTypeAttributeValue(copy)) /
                       pass->word_size);
   int64_t offset = 0;
-  LLVMValueRef local = LLVMIsAAllocaInst(bridge_strip_offset(LLVMGetOperand(call, index), &offset));
-  if (!local || ir_call_attribute(call, index + 1, "sret") || offset % pass->word_size ||
-      LLVMGetAlignment(local) < pass->word_size || !has_pointers(LLVMGetAllocatedType(local)))
+  LLVMValueRef argument = LLVMGetOperand(call, index);
+  if (!ir_is_pointer(argument) || ir_call_attribute(call, index + 1, "sret")) return 0;
+  LLVMValueRef base = bridge_strip_offset(argument, &offset);
+  if (LLVMIsAAllocaInst(base) && is_single(base) && LLVMGetAlignment(base) >= pass->word_size)
+    return words_from(pass, LLVMGetAllocatedType(base), offset);
+  if (LLVMIsAConstantExpr(base) && LLVMGetConstOpcode(base) == LLVMGetElementPtr &&
+      LLVMGetGEPSourceElementType(base) == pass->i8 &&
+      ir_constant(LLVMGetOperand(base, 1), &offset))
+    base = LLVMGetOperand(base, 0);
+  if (!LLVMIsAGlobalVariable(base) || LLVMIsGlobalConstant(base) ||
+      LLVMGetLinkage(base) == LLVMExternalWeakLinkage || LLVMGetAlignment(base) < pass->word_size)
     return 0;
-  uint64_t size = LLVMABISizeOfType(pass->layout, LLVMGetAllocatedType(local));
-  uint64_t count = (uint64_t)offset < size ? (size - (uint64_t)offset) / pass->word_size : 0;
-  return count < MOST_WORDS_OF_LOCAL ? (unsigned)count : MOST_WORDS_OF_LOCAL;
+  unsigned count = words_from(pass, LLVMGlobalGetValueType(base), offset);
+  return count < MOST_WORDS_OF_GLOBAL ? count : MOST_WORDS_OF_GLOBAL;
+}
+
+LLVMValueRef whole_local(struct pass *pass, LLVMValueRef call, unsigned index) {
+  int64_t offset = 0;
+  LLVMValueRef argument = LLVMGetOperand(call, index);
+  LLVMValueRef local =
+      ir_is_pointer(argument) ? LLVMIsAAllocaInst(underlying_object(argument)) : NULL;
+  if (!local || LLVMGetAlignment(local) < pass->word_size ||
+      ir_call_attribute(call, index + 1, "byval") || ir_call_attribute(call, index + 1, "sret"))
+    return NULL;
+  /* What alloca() returns has no type. */
+  if (!is_single(local)) return local;
+  return bridge_strip_offset(argument, &offset) != local &&
+                 has_pointers(pass, LLVMGetAllocatedType(local))
+             ? local
+             : NULL;
+}
+
+bool may_have_two_entries(struct pass *pass, LLVMValueRef call) {
+  LLVMTypeRef type = LLVMGetCalledFunctionType(call);
+  if (returns_twice(call) || LLVMGetInstructionCallConv(call) != LLVMCCallConv) return false;
+  if (has_words(pass, LLVMTypeOf(call))) return true;
+  /* A call with no prototype looks variadic too, but then the declaration has no parameters. */
+  if (ir_callee(call) && LLVMIsFunctionVarArg(type) && LLVMCountParams(ir_callee(call)))
+    return false;
+  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+    LLVMValueRef argument = LLVMGetOperand(call, i), global = LLVMIsAGlobalVariable(argument);
+    if (ir_is_pointer(argument) && !LLVMIsNull(argument) &&
+        !(global && LLVMIsGlobalConstant(global)))
+      return true;
+  }
+  return false;
 }
 
 /* Under moving, even a reader must not meet an old address. */
@@ -76,7 +126,8 @@ bool may_expose(struct pass *pass, LLVMValueRef call, unsigned index) {
   if (ir_call_attribute(call, index + 1, "elementtype") ||
       (!pass->options.moving && forward_only_reads(call, index)))
     return false;
-  return words_behind(pass, call, index) || may_be_scanned(pass, LLVMGetOperand(call, index));
+  return words_behind(pass, call, index) || whole_local(pass, call, index) ||
+         may_be_scanned(pass, LLVMGetOperand(call, index));
 }
 
 void add_words(struct pass *pass, struct words *words, LLVMValueRef value) {
@@ -97,21 +148,30 @@ void add_words(struct pass *pass, struct words *words, LLVMValueRef value) {
                   : LLVMBuildExtractValue(pass->builder, value, i, ""));
 }
 
+void expose_behind(struct pass *pass, LLVMValueRef address, LLVMValueRef count, LLVMValueRef callee,
+                   LLVMValueRef name, LLVMValueRef site) {
+  LLVMValueRef arguments[] = {callee, LLVMConstNull(pass->pointer), name,
+                              site,   ir_to_pointer(pass, address), count};
+  ir_call(pass, "tri_rt_enter", pass->pointer, arguments, sizeof arguments / sizeof *arguments);
+}
+
+LLVMValueRef return_address(struct pass *pass) {
+  LLVMValueRef level = LLVMConstNull(pass->i32);
+  return ir_call(pass, "llvm.returnaddress", pass->pointer, &level, 1);
+}
+
 LLVMValueRef emit_enter(struct pass *pass, LLVMValueRef function, LLVMValueRef link,
                         LLVMValueRef name, struct words *words) {
   size_t count = words->list.count;
-  LLVMValueRef null = LLVMConstNull(pass->pointer), level = LLVMConstNull(pass->i32);
+  LLVMValueRef null = LLVMConstNull(pass->pointer);
   LLVMValueRef array = count ? ir_stack_slot(pass, LLVMArrayType2(pass->word, count)) : null;
   for (size_t i = 0; i < count; i++)
     ir_own(pass, LLVMBuildStore(pass->builder, words->list.items[i],
                                 ir_offset(pass, array, ir_word(pass, i * pass->word_size))));
   RELEASE(words->list);
-  LLVMValueRef arguments[] = {function ? function : null,
-                              link ? link : null,
-                              name,
-                              ir_call(pass, "llvm.returnaddress", pass->pointer, &level, 1),
-                              array,
-                              ir_word(pass, count)};
+  LLVMValueRef arguments[] = {
+      function ? function : null, link ? link : null, name, return_address(pass), array,
+      ir_word(pass, count)};
   return ir_call(pass, "tri_rt_enter", pass->pointer, arguments,
                  sizeof arguments / sizeof *arguments);
 }

@@ -1,6 +1,7 @@
 /* Starting and preventing collections. */
 #include "base/unwind.h"
 #include "cycle/cycle.h"
+#include "features/callees.h"
 #include "include/gc.h"
 #include "mark/feature.h"
 #include "threads/register.h"
@@ -55,7 +56,7 @@ static void make_call(void *argument) {
 static void unlock(void *unused) { (void)unused, tri_cycle_unlock(); }
 
 void *GC_call_with_alloc_lock(GC_fn_type function, void *data) {
-  struct call call = {function, data};
+  struct call call = {CALLBACK_GIVEN(function, data), data};
   GC_alloc_lock();
   tri_protect(make_call, unlock, &call);
   GC_alloc_unlock();

@@ -1,6 +1,7 @@
 /* Root ranges, threads and their stacks. */
 #include "barriers/copy.h"
 #include "boehm/events.h"
+#include "features/callees.h"
 #include "features/exposed.h"
 #include "threads/register.h"
 #include "threads/roots.h"
@@ -39,7 +40,7 @@ int GC_get_stack_base(struct GC_stack_base *base) {
 void *GC_call_with_stack_base(GC_stack_base_func function, void *data) {
   struct GC_stack_base base;
   GC_get_stack_base(&base);
-  return function(&base, data);
+  return CALLBACK_GIVEN(function, data)(&base, data);
 }
 
 void *GC_get_my_stackbottom(struct GC_stack_base *base) {
@@ -89,7 +90,7 @@ int GC_unregister_my_thread(void) {
 void *GC_do_blocking(GC_fn_type function, void *data) { return tri_blocking(function, data); }
 
 void *GC_call_with_gc_active(GC_fn_type function, void *data) {
-  return tri_unblocking(function, data);
+  return tri_unblocking(CALLBACK_GIVEN(function, data), data);
 }
 
 void GC_set_suspend_signal(int number) {

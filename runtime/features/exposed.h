@@ -17,12 +17,20 @@ void tri_expose_at(uintptr_t word, const char *name, const void *site);
 extern uint64_t *tri_exposed; /* one bit a cell */
 INLINE bool is_exposed(struct cell cell) { return test_bit(tri_exposed, cell.bit); }
 
+struct two_entries {
+  void (*outer)(void), (*inner)(void);
+};
+
 /* Opens the definition of tri_inner_NAME, which instrumented code and the runtime call, and defines
- * NAME for all other code. See TRI_INNER_ALLOCATORS. */
+ * NAME for all other code. See TRI_INNER_ALLOCATORS. The sections let a call through a pointer find
+ * the first from the second. */
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define EXPOSING_ALLOCATOR(name, parameters, arguments)                                            \
   EXPORT void *tri_inner_##name parameters;                                                        \
-  void *name parameters {                                                                          \
+  static const struct two_entries entries_of_##name                                                \
+      __attribute__((used, retain, section("tricolor_entries"))) = {                               \
+          (void (*)(void))name, (void (*)(void))tri_inner_##name};                                 \
+  __attribute__((section("tricolor_outer"))) void *name parameters {                               \
     void *made = tri_inner_##name arguments;                                                       \
     tri_expose_at((uintptr_t)made, #name, __builtin_return_address(0));                            \
     return made;                                                                                   \

@@ -1,6 +1,7 @@
 #include "features/finalize.h"
 
 #include "base/unwind.h"
+#include "features/callees.h"
 #include "mark/mark.h"
 #include "threads/register.h"
 
@@ -124,7 +125,9 @@ static NOINLINE bool run_one(void) {
   STORE(&any_ready, ready.size || due_count, RELAXED);
   if (!any_ready) STORE(&unannounced, false, RELAXED);
   unlock_heap();
-  if (next.object) next.finalizer.function(next.object, next.finalizer.data);
+  if (next.object)
+    CALLBACK_GIVEN(next.finalizer.function, next.object, next.finalizer.data)(next.object,
+                                                                              next.finalizer.data);
   return next.object;
 }
 

@@ -1,6 +1,7 @@
 #include "inspect/verify.h"
 
 #include "base/stats.h"
+#include "features/callees.h"
 #include "features/relocate.h"
 #include "inspect/suspects.h"
 #include "mark/mark.h"
@@ -212,7 +213,10 @@ static void check_marks(bool major) {
   tri_lanes_visit_candidates(major, poison_dead);
 }
 
-static void prepare(void) { tri_mark_requests.note_stale = note_stale; }
+static void prepare(void) {
+  tri_mark_requests.note_stale = note_stale;
+  tri_callee_watcher = tri_suspects_note;
+}
 
 /* The poison reaches the free cells of owned blocks too. */
 static void own_block(size_t block) { tri_heap.blocks[block].dirty = 1; }

@@ -1,5 +1,6 @@
 /* The calls that make, join and switch threads, and keep their keys. */
 #include "barriers/copy.h"
+#include "features/callees.h"
 #include "features/exposed.h"
 #include "threads/births.h"
 #include "threads/register.h"
@@ -9,7 +10,7 @@
 
 EXPORT int tri_wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
                                    void *(*function)(void *), void *argument) {
-  return tri_birth_create(thread, attributes, function, NULL, argument);
+  return tri_birth_create(thread, attributes, CALLBACK_GIVEN(function, argument), NULL, argument);
 }
 
 EXPORT _Noreturn void tri_wrap_pthread_exit(void *result) {
@@ -66,7 +67,7 @@ static int as_c11(int error) {
 }
 
 EXPORT int tri_wrap_thrd_create(thrd_t *thread, thrd_start_t function, void *argument) {
-  return as_c11(tri_birth_create(thread, NULL, NULL, function, argument));
+  return as_c11(tri_birth_create(thread, NULL, NULL, CALLBACK_GIVEN(function, argument), argument));
 }
 
 EXPORT int tri_wrap_thrd_join(thrd_t thread, int *result) {

@@ -4,6 +4,7 @@
 #include "base/unwind.h"
 #include "cycle/alloc.h"
 #include "cycle/cycle.h"
+#include "features/callees.h"
 #include "threads/thread.h"
 
 #include <inttypes.h>
@@ -74,8 +75,8 @@ static void end_sorting(void *argument) {
 
 /* While libc sorts, elements lie in its own buffer or in pieces. A copy in the heap keeps their
  * targets alive and, being ambiguous, in place. Without room for one, collection has to wait. */
-EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *compare,
-                             void *argument) {
+static void sort_anywhere(void *base, size_t count, size_t size, comparison *compare,
+                          void *argument) {
   uintptr_t start = (uintptr_t)base, end = start + count * size;
   if (size < WORD || !heap_extent() || !holds_references(start, end)) {
     qsort_r(base, count, size, compare, argument);
@@ -90,13 +91,18 @@ EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *
   HOLD(&sorting);
 }
 
+EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *compare,
+                             void *argument) {
+  sort_anywhere(base, count, size, CALLBACK_GIVEN(compare, argument), argument);
+}
+
 static int compare_plainly(const void *a, const void *b, void *compare) {
   return (*(int (**)(const void *, const void *))compare)(a, b);
 }
 
 EXPORT void tri_wrap_qsort(void *base, size_t count, size_t size,
                            int (*compare)(const void *, const void *)) {
-  tri_wrap_qsort_r(base, count, size, compare_plainly, (void *)&compare);
+  sort_anywhere(base, count, size, compare_plainly, (void *)&compare);
 }
 
 /* libc writes to a local, and the barrier is on the copy. An invalid base leaves it unwritten. */

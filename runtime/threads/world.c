@@ -257,7 +257,7 @@ static void call_parked(void *argument) {
 static void do_nothing(void *unused) { (void)unused; }
 
 /* The protection is there so that an exception, too, runs the parking's clean-up. */
-void *tri_blocking(void *(*blocking)(void *), void *argument) {
+void *tri_call_parked(void *(*blocking)(void *), void *argument) {
   struct blocking_call call = {blocking, argument};
   tri_protect(call_parked, do_nothing, &call);
   return call.value;

@@ -29,6 +29,8 @@ bool tri_unpark_if_parked(void);
 void tri_park_again(void);
 /* Calls a function that touches references, whether or not the thread is parked. */
 void *tri_unblocking(void *(*function)(void *), void *argument);
+/* The work of tri_blocking. */
+void *tri_call_parked(void *(*blocking)(void *), void *argument);
 
 /* Runs the first statement parked, and the second not. */
 #define PARKED_THEN(statement, afterwards)                                                         \

@@ -12,7 +12,6 @@
 #include "Inputs/scene.h"
 
 static void ***volatile holder;
-static void *volatile sink;
 
 NOINLINE static void prepare(bool exposes) {
   holder = tri_alloc(100);
@@ -26,17 +25,12 @@ NOINLINE static void write_beyond(void) {
   require(count_words((void **)holder, 1) == 1);
 }
 
-static void churn(void) {
-  scrub_stack();
-  for (int i = 0; i < 200000; i++) sink = tri_alloc_leaf(40);
-}
-
 int main(int argc, char **argv) {
   (void)argv;
   prepare(argc > 1);
-  churn();
+  for (int i = 0; i < 3; i++) finish_cycle();
   write_beyond();
-  churn();
+  finish_cycle();
   require(*(long *)**holder == TOKEN);
   return 0;
 }

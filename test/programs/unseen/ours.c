@@ -1,6 +1,6 @@
 // Code that has barriers exposes nothing, in whatever file or library it lies, and the program
 // keeps its minor cycles.
-// RUN: for flags in -O0 -O2 '-O2 -fPIC' '-O2 -flto=thin' '-O2 -ffunction-sections -Wl,--gc-sections'; do \
+// RUN: for flags in -O0 -O2 '-O2 -fPIC' '-O2 -falign-functions=64' '-O2 -flto=thin' '-O2 -ffunction-sections -Wl,--gc-sections'; do \
 // RUN:   %tricc $flags %s %S/Inputs/other.c -o %t && %run %t || exit 1; done
 // RUN: %tricc -O2 -fPIC -shared %S/Inputs/other.c -o %t.so
 // RUN: %tricc -O2 %s %t.so -o %t && %run %t
@@ -16,6 +16,11 @@
 void **make(size_t size);
 void fill(void **slot, void *value), fill_weakly(void **slot, void *value);
 void fill_all(void **slot, int count, ...);
+void make_into(void ***out), **make_list(int count, ...);
+struct triple {
+  void *slots[3];
+} make_triple(void);
+void **make_from(struct triple triple);
 extern void *(*volatile operations[])(void **slots);
 
 #ifdef WRAPPED
@@ -28,7 +33,9 @@ enum { KEPT = 1000 };
 static void **kept[KEPT];
 
 static void *allocate(size_t size) { return GC_MALLOC(size); }
-static void *(*volatile allocator)(size_t size) = allocate;
+static void *(*volatile allocator)(size_t size) = allocate,
+                                          *(*volatile libgcs)(size_t size) = GC_malloc;
+static void (*volatile filler)(void ***out) = make_into;
 
 int main(void) {
   for (int i = 0; i < 200 * KEPT; i++) {
@@ -38,6 +45,11 @@ int main(void) {
     fill(object, operations[1](make(16)));
     fill_weakly(object + 1, operations[0](object));
     fill_all(object + 2, 2, text, GC_REALLOC(make(16), 100));
+    void **other = NULL;
+    make_into(&other);
+    filler(&other);
+    fill(object + 4, make_list(2, other, libgcs(16)));
+    fill(object + 5, make_from(make_triple()));
     require(strlen(object[3]) > 0);
   }
   require(tri_stat("bytes_exposed") == 0 && tri_stat("cycles_minor") > 0);

@@ -7,6 +7,7 @@
 // RUN: %probed -O0 %s %t/library.a -o %t/a && %stepped %t/a
 // RUN: %probed -Os -fno-pic -no-pie %s %t/library.so -o %t/a && %stepped %t/a
 // RUN: %probed -O2 -fPIC --tri-cleaning=concurrent %s %t/library.so -o %t/a && %stepped %t/a
+// RUN: %probed -O2 -falign-functions=64 %s %t/library.o -o %t/a && %stepped %t/a
 // RUN: %probed -O2 -flto %s %t/library.a -o %t/a && %stepped %t/a
 // RUN: %probed -O2 -flto=thin %s %t/library.so -o %t/a && %stepped %t/a
 //
@@ -14,9 +15,12 @@
 // RUN: %probed -O2 '--tri-harmless=store*' %s %t/library.o -o %t/a
 // RUN: env TRICOLOR_OPTIONS=verify=1,mode=incremental not --crash %run %t/a 2>&1 | FileCheck %s
 // CHECK: lost object
+#define _GNU_SOURCE
 #include "Inputs/library.h"
 #include "Inputs/scene.h"
 
+#include <gc.h>
+#include <pthread.h>
 #include <wchar.h>
 
 static void **volatile old, *volatile young;
@@ -53,16 +57,86 @@ static void from_callback(void) { old = keep_sized(allocate); }
 static void from_constructor(void) { old = keep_given(allocate_fixed); }
 static void from_lookup(void) { plain(), keep_given(look_up); }
 static void from_gc_malloc(void) { old = keep_own(); }
+
+/* The runtime calls the library. */
+static void as_blocking(void) { GC_do_blocking(keep_as_start, old = new_slots()); }
+static void as_locked(void) { GC_call_with_alloc_lock(keep_as_start, old = new_slots()); }
+static void as_sorting(void) {
+  qsort_r((int[2]){0}, 2, sizeof(int), keep_as_comparison, old = new_slots());
+}
+
+static void as_thread(void) {
+  pthread_t thread;
+  require(!pthread_create(&thread, NULL, keep_as_start, old = new_slots()));
+  require(!pthread_join(thread, NULL));
+}
+
+static void as_finalizer(void) {
+  plain();
+  for (int i = 0; i < 20; i++)
+    GC_register_finalizer(tri_alloc(16), keep_as_finalizer, old, NULL, NULL);
+  for (int i = 0; i < 3; i++) finish_cycle();
+  GC_invoke_finalizers();
+}
+
+/* The pointer is in a variable. */
+static volatile int two = 2;
+static void **table[2];
+
+NOINLINE static void relay_list(va_list slots) { keep_listed(slots); }
+NOINLINE static void relay_array(void ***slots) { keep_element(slots, 1); }
+
+NOINLINE static void list(void (*take)(va_list), ...) {
+  va_list slots;
+  va_start(slots, take);
+  take(slots);
+  va_end(slots);
+}
+
+static void in_list(void) { list(keep_listed, old = new_slots()); }
+static void in_relayed_list(void) { list(relay_list, old = new_slots()); }
+static void in_relayed_array(void) { relay_array((void **[2]){NULL, old = new_slots()}); }
+static void in_long_array(void) { keep_element((void **[99]){[98] = old = new_slots()}, 98); }
+static void in_element(void) { keep_element((void **[3]){[2] = old = new_slots()} + two, 0); }
+static void in_global(void) {
+  table[1] = old = new_slots(), keep_element(table + 1, 0), table[1] = NULL;
+}
+
+static void in_variable_array(void) {
+  void **slots[two];
+  slots[0] = NULL;
+  slots[1] = old = new_slots();
+  keep_element(slots, 1);
+}
+
+/* The program hands it back. */
+static void give_output(void ***out) { *out = old = new_slots(); }
+static struct large give_large(void) { return (struct large){.slot = old = new_slots()}; }
+static void *give_variadic(int count, ...) { return count ? old = new_slots() : NULL; }
+static uintptr_t give_word(void) { return (uintptr_t)(old = new_slots()); }
+void **named(void) { return old; }
+
+static void from_output(void) { keep_output(give_output); }
+static void from_large(void) { keep_large(give_large); }
+static void from_variadic(void) { keep_variadic(give_variadic); }
+static void from_word(void) { keep_word(give_word); }
+static void from_name(void) { plain(), keep_named(); }
+
 static void make_young(void) { young = new_token(); }
 
 static const struct {
   void (*prepare)(void), (*write)(void);
-} cases[] = {{plain, directly},      {plain, tagged},           {plain, variadic},
-             {plain, in_registers},  {plain, in_memory},        {plain, on_the_stack},
-             {plain, on_a_thread},   {plain, by_a_local},       {plain, by_pointer},
-             {plain, by_assembly},   {plain, by_libc},          {passed, later},
-             {from_callback, later}, {from_constructor, later}, {from_lookup, later},
-             {from_gc_malloc, later}};
+} cases[] = {{plain, directly},          {plain, tagged},           {plain, variadic},
+             {plain, in_registers},      {plain, in_memory},        {plain, on_the_stack},
+             {plain, on_a_thread},       {plain, by_a_local},       {plain, by_pointer},
+             {plain, by_assembly},       {plain, by_libc},          {passed, later},
+             {from_callback, later},     {from_constructor, later}, {from_lookup, later},
+             {from_gc_malloc, later},    {as_blocking, later},      {as_locked, later},
+             {as_sorting, later},        {as_thread, later},        {as_finalizer, later},
+             {in_list, later},           {in_relayed_list, later},  {in_relayed_array, later},
+             {in_long_array, later},     {in_element, later},       {in_global, later},
+             {in_variable_array, later}, {from_output, later},      {from_large, later},
+             {from_variadic, later},     {from_word, later},        {from_name, later}};
 
 NOINLINE static void without_trace(void (*volatile step)(void)) {
   step();

@@ -59,3 +59,21 @@ long count_words(void **slots, size_t count) {
   while (count--) found += slots[count] != NULL;
   return found;
 }
+
+void *keep_as_start(void *slot) { return keep(slot), NULL; }
+int keep_as_comparison(const void *a, const void *b, void *slot) { return keep(slot), a != b; }
+void keep_as_finalizer(void *object, void *slot) { (void)object, keep(slot); }
+void keep_listed(va_list slots) { keep(va_arg(slots, void **)); }
+void keep_element(void ***slots, int index) { keep(slots[index]); }
+void keep_large(struct large (*give)(void)) { keep(give().slot); }
+void keep_variadic(void *(*give)(int count, ...)) { keep(give(1, 2)); }
+void keep_word(uintptr_t (*give)(void)) { keep((void **)give()); }
+
+void keep_output(void (*give)(void ***out)) {
+  void **slot = NULL;
+  give(&slot);
+  keep(slot);
+}
+
+__attribute__((weak)) void **named(void);
+void keep_named(void) { keep(named()); }

@@ -2,6 +2,7 @@
 #ifndef LIBRARY_H
 #define LIBRARY_H
 
+#include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -28,6 +29,16 @@ void keep(void **slot);
 void **keep_sized(void *(*allocate)(size_t size));
 void **keep_given(void *(*give)(void));
 void **keep_own(void); /* from GC_malloc */
+void *keep_as_start(void *slot);
+int keep_as_comparison(const void *a, const void *b, void *slot);
+void keep_as_finalizer(void *object, void *slot);
+void keep_listed(va_list slots);
+void keep_element(void ***slots, int index);
+void keep_output(void (*give)(void ***out));
+void keep_large(struct large (*give)(void));
+void keep_variadic(void *(*give)(int count, ...));
+void keep_word(uintptr_t (*give)(void));
+void keep_named(void); /* from the program's own `named` */
 void store_later(void *value);
 
 /* Stores in the object that `*holder` points at, which it was never given. */

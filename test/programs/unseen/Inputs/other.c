@@ -20,3 +20,19 @@ static void *wrap(void **slots) {
   return box;
 }
 void *(*volatile operations[])(void **slots) = {first, wrap};
+
+struct triple {
+  void *slots[3];
+};
+void make_into(void ***out) { *out = make(16); }
+struct triple make_triple(void) { return (struct triple){{make(16)}}; }
+void **make_from(struct triple triple) { return triple.slots[0]; }
+
+void **make_list(int count, ...) {
+  void **list = make(count * sizeof *list);
+  va_list rest;
+  va_start(rest, count);
+  while (count--) list[count] = va_arg(rest, void *);
+  va_end(rest);
+  return list;
+}
