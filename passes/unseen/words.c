@@ -61,6 +61,25 @@ static unsigned words_from(struct pass *pass, LLVMTypeRef type, int64_t offset) 
   return (uint64_t)offset < size ? (unsigned)((size - (uint64_t)offset) / pass->word_size) : 0;
 }
 
+static LLVMValueRef strip_constant_offset(struct pass *pass, LLVMValueRef base, int64_t *offset) {
+  for (; LLVMIsAConstantExpr(base) && LLVMGetConstOpcode(base) == LLVMGetElementPtr;
+       base = LLVMGetOperand(base, 0)) {
+    LLVMTypeRef type = LLVMGetGEPSourceElementType(base);
+    for (int i = 1; i < LLVMGetNumOperands(base); i++) {
+      int64_t index = 0;
+      if (!ir_constant(LLVMGetOperand(base, (unsigned)i), &index)) return base;
+      if (i > 1 && LLVMGetTypeKind(type) == LLVMStructTypeKind) {
+        *offset += (int64_t)LLVMOffsetOfElement(pass->layout, type, (unsigned)index);
+        type = LLVMStructGetTypeAtIndex(type, (unsigned)index);
+        continue;
+      }
+      if (i > 1) type = LLVMGetElementType(type);
+      *offset += index * (int64_t)LLVMABISizeOfType(pass->layout, type);
+    }
+  }
+  return base;
+}
+
 static bool is_single(LLVMValueRef local) {
   int64_t count = 0;
   return ir_constant(LLVMGetOperand(local, 0), &count) && count == 1;
@@ -78,10 +97,7 @@ unsigned words_behind(struct pass *pass, LLVMValueRef call, unsigned index) {
   LLVMValueRef base = bridge_strip_offset(argument, &offset);
   if (LLVMIsAAllocaInst(base) && is_single(base) && LLVMGetAlignment(base) >= pass->word_size)
     return words_from(pass, LLVMGetAllocatedType(base), offset);
-  if (LLVMIsAConstantExpr(base) && LLVMGetConstOpcode(base) == LLVMGetElementPtr &&
-      LLVMGetGEPSourceElementType(base) == pass->i8 &&
-      ir_constant(LLVMGetOperand(base, 1), &offset))
-    base = LLVMGetOperand(base, 0);
+  base = strip_constant_offset(pass, base, &offset);
   if (!LLVMIsAGlobalVariable(base) || LLVMIsGlobalConstant(base) ||
       LLVMGetLinkage(base) == LLVMExternalWeakLinkage || LLVMGetAlignment(base) < pass->word_size)
     return 0;

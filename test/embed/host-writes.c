@@ -29,11 +29,12 @@ static const char program[] = "declare ptr @tri_alloc(i64)\n"
                               "  call void @host_store(ptr %old, ptr %new)\n"
                               "  ret void\n"
                               "}\n"
-                              "define void @grow(ptr %slot) {\n"
-                              "  %rest = load ptr, ptr %slot\n"
+                              "@list = external global ptr\n"
+                              "define void @grow(ptr %unused) {\n"
+                              "  %rest = load ptr, ptr @list\n"
                               "  %new = call ptr @tri_alloc(i64 24)\n"
                               "  store ptr %rest, ptr %new\n"
-                              "  store ptr %new, ptr %slot\n"
+                              "  store ptr %new, ptr @list\n"
                               "  ret void\n"
                               "}\n";
 
@@ -71,7 +72,7 @@ static step *find(LLVMOrcLLJITRef jit, const char *name) {
   return (step *)address;
 }
 
-static void *list;
+void *list;
 
 int main(int count, char **arguments) {
   char options[100];
@@ -82,7 +83,7 @@ int main(int count, char **arguments) {
   LLVMOrcLLJITRef jit = compile(options);
   step *grow = find(jit, "grow"), *extend = find(jit, "extend");
 
-  for (int i = 0; i < 2000; i++) grow(&list);
+  for (int i = 0; i < 2000; i++) grow(NULL);
   tri_collect();
   tri_collect();
   for (void **link = &list; *link; link = *link) extend(link);
