@@ -59,10 +59,10 @@ def executed(builder: Builder, programs: list[Program]) -> None:
     row("mean", "", "", f"**{of_simple:.1%}**", "", f"{of_every:.1%}")
 
 
-def duktape_on_malloc(builder: Builder, peer: Peer) -> tuple[int, int]:
+def duktape_on_malloc(builder: Builder, peer: Peer, host_peer: Peer) -> tuple[int, int]:
     """Returns instructions run, and bytes of code in duktape.o."""
     engine = builder.compile(DUKTAPE / "duktape.c", peer)
-    host = builder.compile(BENCH / "programs" / "duktape.c", MALLOC,
+    host = builder.compile(BENCH / "programs" / "duktape.c", host_peer,
                            f"-I{BENCH / 'peers' / 'malloc'}", f"-I{DUKTAPE}")
     binary = builder.make("duktape-on-malloc",
                           [*builder.compiler(peer), str(engine), str(host), "-lm", "-o", OUTPUT],
@@ -73,10 +73,14 @@ def duktape_on_malloc(builder: Builder, peer: Peer) -> tuple[int, int]:
 
 def duktape(builder: Builder, _: list[Program]) -> None:
     table("Duktape on malloc", "Instructions", "Against clang", "Bytes of code", "Against clang")
-    plain = duktape_on_malloc(builder, MALLOC)
+    plain = duktape_on_malloc(builder, MALLOC, MALLOC)
     row("clang", f"{plain[0]:,}", "", f"{plain[1]:,}", "")
-    for label, peer in (("`elide=on`", TRICOLOR), ("`elide=off`", variant("elide=off"))):
-        run, code = duktape_on_malloc(builder, peer)
+    promised, every = variant("pieces=off", "integers=off"), variant("elide=off")
+    for label, peer, host_peer in (("default", TRICOLOR, TRICOLOR),
+                                   ("`pieces=off`, `integers=off`", promised, promised),
+                                   ("default, allocator built without the pass", TRICOLOR, MALLOC),
+                                   ("`elide=off`", every, every)):
+        run, code = duktape_on_malloc(builder, peer, host_peer)
         row(label, f"{run:,}", more(run, plain[0]), f"{code:,}", more(code, plain[1]))
 
 
