@@ -71,6 +71,11 @@ static bool is_from_libtricolor(LLVMValueRef call, const char *name, struct allo
     *size = size_from_layout(call, strcmp(name, "tri_rt_new") ? 1 : constant_argument(call, 1));
     return true;
   }
+  /* With any other first argument it may return that object, which may be old. */
+  if (!strcmp(name, "GC_realloc") && LLVMIsNull(LLVMGetOperand(call, 0))) {
+    *size = constant_argument(call, 1);
+    return true;
+  }
   const struct allocator *allocator = allocator_named(name);
   if (!allocator) return false;
   allocation->leaf = allocator->leaf;

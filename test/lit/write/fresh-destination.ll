@@ -202,3 +202,13 @@ define internal void @passed_to_itself(ptr %d, ptr %function) {
   store ptr %v, ptr %d ; CHECK-NEXT: insertion=kept
   ret void
 }
+
+; CHECK-LABEL: function realloc_is_fresh_only_from_null{{$}}
+declare ptr @GC_realloc(ptr, i64)
+define void @realloc_is_fresh_only_from_null(ptr %old, ptr %s) {
+  %new = call ptr @GC_realloc(ptr null, i64 32)
+  store ptr %s, ptr %new ; CHECK-NEXT: insertion=fresh-destination
+  %grown = call ptr @GC_realloc(ptr %old, i64 32)
+  store ptr %s, ptr %grown ; CHECK-NEXT: insertion=kept
+  ret void
+}
