@@ -204,7 +204,6 @@ define internal void @passed_to_itself(ptr %d, ptr %function) {
 }
 
 ; CHECK-LABEL: function realloc_is_fresh_only_from_null{{$}}
-declare ptr @GC_realloc(ptr, i64)
 define void @realloc_is_fresh_only_from_null(ptr %old, ptr %s) {
   %new = call ptr @GC_realloc(ptr null, i64 32)
   store ptr %s, ptr %new ; CHECK-NEXT: insertion=fresh-destination
