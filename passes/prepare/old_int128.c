@@ -1,5 +1,5 @@
 /* LLVM 18 raised the alignment of i128 on x86-64 from 8 to 16, and applies that to older bitcode as
- * it reads it. But Crystal has already put the old sizes into its code as numbers. So wherever the
+ * it reads it. But a front end has put the old sizes into its code as numbers. So wherever the
  * two layouts differ, this writes the old one out in bytes, before the optimiser can use the new:
  *
  *     getelementptr {i32, i128}, ptr %p, i64 1, i32 1    ->    getelementptr i8, ptr %p, i64 32
@@ -7,6 +7,7 @@
  * Loads and stores of such aggregates become one for each member. Locals only grow. */
 #include "prepare/old_int128.h"
 
+#include "prepare/old_layout.h"
 #include "support/ir.h"
 #include "support/pass.h"
 
@@ -149,10 +150,15 @@ static bool has_old_alignment(struct pass *pass) {
   return any;
 }
 
+static bool is_old(struct pass *pass) {
+  size_t length = 0;
+  if (declares_old_layout(LLVMGetModuleIdentifier(pass->module, &length))) return true;
+  /* Crystal's bitcode can be told even if it came through a pipe or another tool. */
+  return LLVMGetNamedFunction(pass->module, "__crystal_main") && has_old_alignment(pass);
+}
+
 void keep_old_int128_layout(struct pass *pass) {
-  if (pass->is_repeat || !target_is(pass, "x86_64") ||
-      !LLVMGetNamedFunction(pass->module, "__crystal_main") || !has_old_alignment(pass))
-    return;
+  if (pass->is_repeat || !target_is(pass, "x86_64") || !is_old(pass)) return;
   struct layouts layouts = {pass, LLVMCreateTargetData("e-i64:64-i128:64-f80:128")};
   for (LLVMValueRef global = LLVMGetFirstGlobal(pass->module); global;
        global = LLVMGetNextGlobal(global))

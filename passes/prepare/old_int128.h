@@ -1,4 +1,4 @@
-/* Keeps the layout of structures in Crystal's bitcode from before LLVM 18. */
+/* Keeps the layout of structures in bitcode from before LLVM 18. */
 #ifndef TRICOLOR_PREPARE_OLD_INT128_H
 #define TRICOLOR_PREPARE_OLD_INT128_H
 
