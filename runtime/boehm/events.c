@@ -79,12 +79,15 @@ static void begin(bool major) { (void)major, announce(GC_EVENT_MARK_START, GC_EV
 static void end(bool major) { (void)major, announce(GC_EVENT_MARK_END, GC_EVENT_MARK_END); }
 static void resuming(void) { announce(GC_EVENT_PRE_START_WORLD, GC_EVENT_PRE_START_WORLD); }
 
+static bool forbids_idle(void) { return true; }
+
 static const struct feature feature = {.before_pause = before_pause,
                                        .after_pause = after_pause,
                                        .stopped = stopped,
                                        .begin = begin,
                                        .end = end,
-                                       .resuming = resuming};
+                                       .resuming = resuming,
+                                       .forbids_idle = forbids_idle};
 static bool has_joined;
 
 void tri_events_join(void) {

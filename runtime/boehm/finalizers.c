@@ -24,6 +24,8 @@ int tri_finalize(void *object, tri_finalizer *finalizer, void *data) {
 
 static void register_finalizer(void *object, struct finalizer finalizer, enum finalizer_order order,
                                GC_finalization_proc *old_function, void **old_data) {
+  /* A program may go on using an object that it has hidden, until it next allocates. */
+  if (finalizer.function) tri_events_join();
   if (exchange(object, &finalizer, order) == ENOMEM)
     tri_warn("out of memory: the finalizer of %p will not run", object);
   if (old_function) *old_function = finalizer.function;

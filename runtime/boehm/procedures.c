@@ -192,7 +192,11 @@ static void after_pause(bool last) {
   if (last && condemned.size) tri_protect(disclaim_all, abandon, NULL);
 }
 
-static const struct feature feature = {.after_pause = after_pause,
+/* The procedures are the program's, and are ready to run only inside its calls. */
+static bool forbids_idle(void) { return true; }
+
+static const struct feature feature = {.forbids_idle = forbids_idle,
+                                       .after_pause = after_pause,
                                        .gather = gather,
                                        .trace = trace,
                                        .shaded = note_gray,

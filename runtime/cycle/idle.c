@@ -29,17 +29,19 @@ static bool all_are_parked(void) {
   return !thread && !has_allocated();
 }
 
-/* A program's own callbacks are ready to run only inside its calls. */
-static bool has_callbacks(void) {
-  FOR_EACH_FEATURE (feature, before_pause) return true;
-  FOR_EACH_FEATURE (feature, visit_stacks) return true;
+static bool is_forbidden(void) {
+  FOR_EACH_FEATURE (feature, forbids_idle)
+    if (feature->forbids_idle()) return true;
   return false;
 }
 
+/* Asked before each pause, since the program may have woken in between. */
+static bool may_pause(void) { return all_are_parked() && !is_forbidden(); }
+
 static bool collect(void) {
-  if (!all_are_parked()) return false;
+  if (!may_pause()) return false;
   tri_thread_attach();
-  bool is_complete = tri_cycle_collect_while(all_are_parked);
+  bool is_complete = tri_cycle_collect_while(may_pause);
   tri_thread_unregister();
   return is_complete;
 }
@@ -65,7 +67,7 @@ static bool when_idle(void) {
     return true;
   }
   /* A collection has to be paid for by allocation since the last. */
-  bool is_due = used >= LEAST_WORTH && allocated - collected >= used / 4 && !has_callbacks();
+  bool is_due = used >= LEAST_WORTH && allocated - collected >= used / 4 && !is_forbidden();
   if (is_due && collect()) collected = allocated;
   release_all();
   return is_due && collected != allocated && ++waits < MOST_WAITS;

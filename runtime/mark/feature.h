@@ -52,6 +52,7 @@ struct feature {
   void (*own_block)(size_t block); /* with the heap locked: a thread will allocate from it */
   bool (*wants_major)(void);       /* with the heap locked, as a cycle ends */
   void (*poll)(void);              /* on an allocating thread that holds no lock */
+  bool (*forbids_idle)(void);      /* whether pauses must come only from the program's own calls */
   void (*lose_threads)(void);      /* in a forked child */
 };
 
