@@ -38,6 +38,8 @@ enum tri_barrier {
 };
 enum tri_cleaning { TRI_CLEANING_PAUSE, TRI_CLEANING_CONCURRENT };
 enum { TRI_ATTACH_PRIORITY = 1 };
+/* Holds the address of each such constructor, so that a program can also run them sooner. */
+#define TRI_ATTACH_SECTION "tricolor_attach"
 
 #define TRI_CONFIG(barrier, typed, moving, cleaning, card_shift)                                   \
   ((uint32_t)TRI_ABI << 16 | (uint32_t)(card_shift) << 8 | (uint32_t)(cleaning) << 6 |             \
@@ -238,6 +240,8 @@ extern intptr_t tri_rt_runs_offset, tri_rt_frames_offset;
 
 /* As tri_attach, for a module that can use the tables anywhere. Returns their displacement. */
 intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module);
+/* Readies the runtime for use from .preinit_array, before its own constructor and libc's. */
+void tri_rt_preinit(char **environment);
 
 /* Makes all that the caller's stack points at gray again: its frames may have been elsewhere during
  * a pause. */

@@ -30,6 +30,17 @@ static void attach_anywhere(struct pass *pass, LLVMValueRef arguments[2]) {
       ir_own(pass, LLVMBuildStore(pass->builder, displacement, ir_displacement_word(pass))), true);
 }
 
+/* The constructor reads its own entry, so that neither LTO nor --gc-sections drops it. */
+static void list_in_section(struct pass *pass, LLVMValueRef constructor) {
+  LLVMTypeRef type = LLVMTypeOf(constructor);
+  LLVMValueRef entry = LLVMAddGlobal(pass->module, type, CONSTRUCTOR ".entry");
+  LLVMSetInitializer(entry, constructor);
+  LLVMSetLinkage(entry, LLVMPrivateLinkage);
+  LLVMSetSection(entry, TRI_ATTACH_SECTION);
+  LLVMSetAlignment(entry, pass->word_size);
+  LLVMSetVolatile(ir_own(pass, LLVMBuildLoad2(pass->builder, type, entry, "")), true);
+}
+
 void attach_module(struct pass *pass) {
   delete_guard(pass, pass->options.typed ? TRI_NEEDS_TYPED : TRI_NEEDS_PLAIN);
   if (pass->options.foreign || LLVMGetNamedFunction(pass->module, CONSTRUCTOR)) return;
@@ -45,6 +56,7 @@ void attach_module(struct pass *pass) {
     attach_anywhere(pass, arguments);
   else
     ir_call(pass, "tri_attach", pass->void_type, arguments, 2);
+  list_in_section(pass, constructor);
   LLVMBuildRetVoid(pass->builder);
   bridge_add_constructor(constructor, TRI_ATTACH_PRIORITY);
 }

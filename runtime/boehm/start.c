@@ -9,6 +9,7 @@
 #include "threads/stacks.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 char *GC_stackbottom;
 static char *first_bottom;
@@ -45,14 +46,20 @@ static void prepare(void) {
 
 static void begin(bool major) { (void)major, tri_settings_apply(); }
 
-static void notice_assignments(void) {
-  if (tri_pushes_roots() || GC_get_on_heap_resize() ||
-      LOAD(&GC_stackbottom, RELAXED) != first_bottom)
-    tri_events_join();
+static bool has_assigned(void) {
+  return tri_pushes_roots() || GC_get_on_heap_resize() ||
+         LOAD(&GC_stackbottom, RELAXED) != first_bottom;
 }
 
-static const struct feature feature = {
-    .prepare = prepare, .begin = begin, .end = tri_usage_end_cycle, .poll = notice_assignments};
+static void notice_assignments(void) {
+  if (has_assigned()) tri_events_join();
+}
+
+static const struct feature feature = {.prepare = prepare,
+                                       .begin = begin,
+                                       .end = tri_usage_end_cycle,
+                                       .poll = notice_assignments,
+                                       .forbids_idle = has_assigned};
 
 static void *ask_for_memory(size_t size) {
   GC_oom_func function = GC_get_oom_fn();
@@ -69,4 +76,9 @@ __attribute__((constructor(TRI_ATTACH_PRIORITY))) static void join(void) {
   tri_feature_join(&feature);
   tri_feature_join(&tri_pushing_feature);
   unlock_heap();
+}
+
+void tri_rt_preinit(char **environment) {
+  if (!environ) environ = environment; /* as libc's constructor will */
+  join();
 }

@@ -72,13 +72,14 @@ intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module) {
     tri_refuse("%s was compiled for ABI %u (configuration %#x), but this runtime has ABI %d: "
                "recompile it",
                module, TRI_CONFIG_ABI(config), config, TRI_ABI);
-  tri_start();
+  tri_config_start();
   lock_heap();
   if (!agreed) adopt(config, module);
   if (config != agreed)
     tri_refuse("objects were compiled with options that disagree:\n  %s: %s\n  %s: %s", agreed_by,
                describe(agreed, ours), module, describe(config, theirs));
   unlock_heap();
+  tri_start(); /* it may call the program's own malloc, which needs the tables */
   return (intptr_t)tri_config.displacement;
 }
 

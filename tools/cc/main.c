@@ -122,10 +122,18 @@ static void add_for_linker(struct words *command, const char *word) {
   words_add_all(command, WORDS("-Xlinker", word));
 }
 
+static void add_whole_archive(struct words *command, const char *path) {
+  add_for_linker(command, "--whole-archive");
+  add_for_linker(command, path);
+  add_for_linker(command, "--no-whole-archive");
+}
+
 /* The libraries that -lgc and its kin find, in any spelling: see StandIns.cmake. */
 static void add_stand_ins(struct words *command, const struct request *request) {
   const char *folder = cross_folder(request) ? cross_folder(request) : installed("lib/tricolor");
   words_add(command, format("-L%s/libgc", folder));
+  if (!request->is_shared && !request->tells_linker_shared)
+    add_whole_archive(command, format("%s/libgc/libtricolor-preinit.a", folder));
   if (!request->replaces_new) return;
   /* A process must have one operator new, as it must one collector, wherever -lgccpp stands. */
   if (uses_shared_runtime(request)) {
@@ -143,9 +151,7 @@ static void add_runtime(struct words *command, const struct request *request) {
     add_for_linker(command, format("-rpath=%s", runtime_folder(request)));
     return;
   }
-  add_for_linker(command, "--whole-archive");
-  add_for_linker(command, runtime_path(request));
-  add_for_linker(command, "--no-whole-archive");
+  add_whole_archive(command, runtime_path(request));
   words_add_all(command, WORDS("-lpthread", "-ldl"));
   if (!request->is_static)
     add_for_linker(command, format("--dynamic-list=%s", installed("lib/tricolor/exports.list")));

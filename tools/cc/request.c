@@ -38,6 +38,9 @@ static void read_input(struct request *request, const char *input, const char *l
 static void read_for_linker(struct request *request, const char *words) {
   request->has_link_input = true;
   request->hides_symbols |= strstr(words, "-exclude-libs") || strstr(words, "-version-script");
+  const char *listed = format(",%s,", words);
+  request->tells_linker_shared |= strstr(listed, ",-shared,") || strstr(listed, ",--shared,") ||
+                                  strstr(listed, ",-Bshareable,");
 }
 
 static void read_option_with_value(struct request *request, const char *option, const char *value) {
