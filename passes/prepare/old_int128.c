@@ -112,8 +112,15 @@ static void rewrite(const struct layouts *layouts, LLVMValueRef instruction) {
   rewrite_constants(layouts, instruction);
   LLVMValueRef stored = LLVMIsAStoreInst(instruction) ? LLVMGetOperand(instruction, 0) : NULL;
   LLVMTypeRef type = LLVMTypeOf(stored ? stored : instruction);
-  if (LLVMIsAGetElementPtrInst(instruction) &&
-      has_changed(layouts, LLVMGetGEPSourceElementType(instruction)))
+  bool has_moved = LLVMIsAGetElementPtrInst(instruction) &&
+                   has_changed(layouts, LLVMGetGEPSourceElementType(instruction));
+  if (has_moved && LLVMGetTypeKind(type) != LLVMPointerTypeKind) {
+    pass_error(layouts->pass, instruction,
+               "a vector of addresses leads into structs with a 128-bit integer, which this LLVM "
+               "lays out otherwise than the one that made the bitcode");
+    return;
+  }
+  if (has_moved)
     LLVMReplaceAllUsesWith(instruction, old_address(layouts, instruction));
   else if (LLVMIsALoadInst(instruction) && has_changed(layouts, type))
     LLVMReplaceAllUsesWith(instruction,

@@ -14,6 +14,9 @@
 ; RUN: sed 's/zeroinitializer$/{ i32 1, i128 2, i64 3 }/' %s > %t.constant.ll
 ; RUN: not %tricc -w %t.constant.ll -o %t 2>&1 | FileCheck %s
 ; CHECK: the constant wide holds a 128-bit integer
+
+; RUN: sed 's/^;VECTOR//' %s > %t.vector.ll
+; RUN: not %tricc -w %t.vector.ll -o %t 2>&1 | grep 'vector of addresses.*128-bit'
 target datalayout = "e-m:e-p270:32:32-p271:32:32-p272:64:64-i64:64-f80:128-n8:16:32:64-S128"
 target triple = "x86_64-pc-linux-gnu"
 
@@ -22,6 +25,7 @@ target triple = "x86_64-pc-linux-gnu"
 
 define i32 @main() {
   store i128 7, ptr getelementptr (%wide, ptr @wide, i64 0, i32 1), align 8
+;VECTOR %both = getelementptr %wide, ptr @wide, <2 x i64> <i64 0, i64 1>
   %low = load i64, ptr getelementptr (i8, ptr @wide, i64 8)
   %is_wrong = icmp ne i64 %low, 7
   %status = zext i1 %is_wrong to i32

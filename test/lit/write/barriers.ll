@@ -27,6 +27,8 @@ define void @push(ptr %list, ptr %item) {
 ; CARD-NEXT: lshr i32 [[LOW]], 9
 ; CARD: store volatile i8 1
 ; CARD-NEXT: store ptr %new, ptr [[LIST]]
+; CARD: define internal void @tricolor.attach
+; CARD: load volatile ptr, ptr @tricolor.attach.entry
 
 ; DIJKSTRA: [[ITEM:%.*]] = ptrtoint ptr %item
 ; DIJKSTRA-NEXT: asm sideeffect "", "X"(i64 [[ITEM]])
