@@ -39,6 +39,18 @@ CASE long carried(long trips) {
   return sum->value;
 }
 
+/* The loop's pointer is not the only one to `first`, so it cannot work on a copy. */
+CASE long shared(long trips) {
+  Node *first = NEW(); // CHECK: :[[@LINE]]:{{.*}} removed (stack-slot)
+  Node *at = first;
+#pragma nounroll
+  for (long i = 0; i < trips; i++) {
+    at->value += 2;
+    if (i == ten / 2) at = NEW(); // CHECK: :[[@LINE]]:{{.*}} removed (stack-slot)
+  }
+  return 100 * first->value + at->value;
+}
+
 CASE long distinct(long trips) {
   Node *older = NULL, *old = NULL;
   long sum = 0;
@@ -171,6 +183,7 @@ CASE void holds_then_lets_go(void) {
 int main(void) {
   GC_INIT();
   assert(carried(ten) == 45 && distinct(ten) == 28 && circle() == 21 && list(ten) == 45);
+  assert(shared(ten) == 1208);
   published();
   assert(GC_base(global) && GC_base(returned()) && GC_base((void *)disguised()));
   assert(!hashed() && asked() >= sizeof(Node) && !sizes() && recursive(ten) == 11);
