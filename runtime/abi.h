@@ -243,6 +243,10 @@ intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module);
 /* Readies the runtime for use from .preinit_array, before its own constructor and libc's. */
 void tri_rt_preinit(char **environment);
 
+/* Called from a constructor of a module that steps a stored pointer down without a barrier. The
+ * runs at TRI_RUN_INDEX then keep their spare byte, whatever the program promises. */
+void tri_rt_needs_padding(void);
+
 /* Makes all that the caller's stack points at gray again: its frames may have been elsewhere during
  * a pause. */
 void tri_rt_hold_stack(void);

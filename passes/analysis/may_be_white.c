@@ -85,16 +85,21 @@ static bool is_same_slot(LLVMValueRef a, LLVMValueRef b) {
 }
 
 /* Whether a stored pointer just past an object is inside its cell. If not, it keeps only the next
- * object alive, and a step down changes its target. An exact layout may have a tight cell. */
-static bool cells_cover_their_ends(const struct options *options) {
-  return options->past_end && !options->typed && !options->foreign;
+ * object alive, and a step down changes its target. An exact layout may have a tight cell. A module
+ * that uses the rule asks for padding as the program starts, which a library or a JIT is too late
+ * for; and one that turns interior pointers off would rather have tight cells. */
+static bool cells_cover_their_ends(struct pass *pass) {
+  const struct options *options = &pass->options;
+  return options->past_end && !options->typed && !options->foreign && !options->jit &&
+         !tables_may_move(pass) &&
+         !LLVMGetNamedFunction(pass->module, "GC_set_all_interior_pointers");
 }
 
 /* Only an inbounds step down is known to start from the object: an integer may hide an address. */
 static LLVMValueRef stepped_from(struct pass *pass, LLVMValueRef value) {
   int64_t step = 0;
   LLVMValueRef old = bridge_strip_offset(value, &step);
-  if (step < 0) return cells_cover_their_ends(&pass->options) ? LLVMIsALoadInst(old) : NULL;
+  if (step < 0) return cells_cover_their_ends(pass) ? LLVMIsALoadInst(old) : NULL;
   if (LLVMGetInstructionOpcode(value) == LLVMAdd && ir_constant(LLVMGetOperand(value, 1), &step))
     old = LLVMGetOperand(value, 0);
   return step > 0 ? LLVMIsALoadInst(old) : NULL;

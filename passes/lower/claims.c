@@ -8,6 +8,7 @@
 #include "analysis/rules.h"
 #include "lower/emit.h"
 #include "lower/sites.h"
+#include "support/bridge.h"
 #include "support/build.h"
 #include "support/options.h"
 #include "support/pass.h"
@@ -86,9 +87,23 @@ static void check_rule(struct plan *plan, const struct write *write, enum rule r
   }
 }
 
+/* A step down stays in its object only if cells have a spare byte. */
+static void ask_for_padding(struct pass *pass, const struct write *write) {
+  static const char name[] = "tricolor.padding";
+  int64_t step = 0;
+  bridge_strip_offset(write_value(write), &step);
+  if (step >= 0 || LLVMGetNamedFunction(pass->module, name)) return;
+  LLVMValueRef constructor =
+      ir_begin_helper(pass, name, LLVMFunctionType(pass->void_type, NULL, 0, false));
+  ir_call(pass, "tri_rt_needs_padding", pass->void_type, NULL, 0);
+  LLVMBuildRetVoid(pass->builder);
+  bridge_add_constructor(constructor, TRI_ATTACH_PRIORITY);
+}
+
 void emit_claims(struct plan *plan, const struct write *write, LLVMValueRef witness) {
   if (write->deletion <= RULE_KEPT && write->insertion <= RULE_KEPT) return;
   record_rules(plan->pass, write);
+  if (write->insertion == RULE_SAME_TARGET) ask_for_padding(plan->pass, write);
   if (!plan->pass->options.check) return;
   ir_before(plan->pass, write->instruction);
   check_rule(plan, write, write->deletion, witness);

@@ -25,6 +25,7 @@ struct config {
   unsigned card_shift, processors;
   size_t short_copy;      /* one card, marked first, covers a copy of fewer bytes than this */
   uintptr_t displacement; /* of the tables, from the addresses in abi.h */
+  bool padded;            /* some code relies on the spare byte of a cell, whatever `tight` says */
   bool tight;             /* the program stores no pointer past the end of an object */
   struct options options;
 };

@@ -36,7 +36,7 @@ static void make_untyped_spaces(struct space *spaces, bool leaf) {
     spaces[untyped_space(size_class, leaf)] = make_space(size_class, contents);
   for (unsigned size = TRI_GRANULE; TRI_IS_TIGHT(size); size += TRI_GRANULE) {
     spaces[TRI_TIGHT_RUN_INDEX(size, leaf)] = spaces[TRI_RUN_INDEX(size, leaf)];
-    if (!tri_config.tight)
+    if (!tri_config.tight || tri_config.padded)
       spaces[TRI_RUN_INDEX(size, leaf)] = make_space(tri_size_class(size), contents);
   }
 }
