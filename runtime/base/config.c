@@ -9,9 +9,22 @@
 static uint8_t no_flags[WORD];
 struct config tri_config = {.flags = no_flags};
 
+enum { LEAST_CARD_SHIFT = 6 };
+static size_t reserved;
+
+static size_t tables_size(unsigned card_shift) {
+  return TRI_CARD_TABLE - TRI_KNOWN_TABLE + (4 * GIB >> card_shift);
+}
+
+void tri_config_reserve_tables(void) {
+  size_t most = tables_size(LEAST_CARD_SHIFT);
+  if (!tri_config.card_shift && tri_os_map_at(TRI_KNOWN_TABLE, most)) reserved = most;
+}
+
 static void map_tables(void) {
-  size_t size = TRI_CARD_TABLE - TRI_KNOWN_TABLE + (4 * GIB >> tri_config.card_shift);
-  if (!tri_os_map_at(TRI_KNOWN_TABLE, size)) {
+  size_t size = tables_size(tri_config.card_shift), kept = align_up(size, tri_os_page_size());
+  if (reserved > kept) tri_os_unmap((void *)(TRI_KNOWN_TABLE + kept), reserved - kept);
+  if (!reserved && !tri_os_map_at(TRI_KNOWN_TABLE, size)) {
     uintptr_t elsewhere = (uintptr_t)tri_os_try_map(size);
     if (!elsewhere)
       tri_refuse("cannot map %zu KiB of barrier tables: the address space is limited", size / KIB);

@@ -50,6 +50,9 @@ INLINE bool is_relocating(void) {
 
 /* Reads the options once. */
 void tri_config_start(void);
+/* While there is one thread: maps the tables for any card size, if it can. Starting calls libc, and
+ * the program may have replaced those functions with code that has barriers. */
+void tri_config_reserve_tables(void);
 /* Takes the word that a module gave to tri_attach, and maps the tables: at their fixed addresses
  * if they are free. */
 void tri_config_adopt(uint32_t config, const struct barrier *barrier);

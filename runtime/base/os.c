@@ -104,9 +104,17 @@ void *tri_os_map(size_t size) {
   return memory;
 }
 
+/* The program may have an mmap of its own, whose barriers need the tables, and would take an
+ * address in the heap for an object. Only a sanitizer has to see the call. */
+static void *map_unseen(uintptr_t hint, size_t size) {
+  if (is_sanitized()) return map(hint, size);
+  long access = PROT_READ | PROT_WRITE, flags = MAP_PRIVATE | MAP_ANONYMOUS;
+  return (void *)syscall(SYS_mmap, hint, size, access, flags, -1L, 0L);
+}
+
 /* A plain hint, unlike MAP_FIXED_NOREPLACE, means the same to Valgrind, QEMU and sanitizers. */
 bool tri_os_map_at(uintptr_t address, size_t size) {
-  void *memory = map(address, size);
+  void *memory = map_unseen(address, size);
   if (memory != MAP_FAILED && (uintptr_t)memory != address) munmap(memory, size);
   return (uintptr_t)memory == address;
 }

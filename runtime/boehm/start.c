@@ -79,6 +79,7 @@ __attribute__((constructor(TRI_ATTACH_PRIORITY))) static void join(void) {
 }
 
 void tri_rt_preinit(char **environment) {
+  tri_config_reserve_tables();
   if (!environ) environ = environment; /* as libc's constructor will */
   join();
 }

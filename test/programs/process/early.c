@@ -9,6 +9,7 @@
 // RUN: %{build} -fuse-ld=lld -Wl,--gc-sections && %{start}
 // RUN: %{build} -flto -Wl,--gc-sections && %{start}
 // RUN: %{build} -flto=thin && %{start}
+// RUN: %{build} -D_GNU_SOURCE %S/Inputs/wrappers.c && %{start}
 // With the shared runtime:
 // RUN: %{build} -Wl,--exclude-libs,ALL && %{start}
 void *make(void);
