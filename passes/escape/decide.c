@@ -36,6 +36,38 @@ static void keep_if_walked(struct graph *graph, LLVMValueRef phi) {
     if (object->holds_heap) graph_escape(graph, mixed, STAY_WALKED);
 }
 
+/* Whether the heap may grow during the call. If the search is too long, says yes. */
+static bool may_allocate(struct decision *decision, struct map *visited, LLVMValueRef call) {
+  enum { MOST_CALLEES = 64 };
+  struct graph *graph = decision->graph;
+  if (allocates(graph->pass, call)) return true;
+  if (!is_real_call(call)) return false;
+  if (ir_callee(call) && LLVMIsDeclaration(ir_callee(call)))
+    return is_open_call(graph->pass, decision->open, call);
+  if (!lent_objects(graph, call) && !ir_callee(call)) return true;
+  object_set code = call_targets(graph, call);
+  EACH_OBJECT (callee, graph, code) {
+    if (!callee->value || visited->count == MOST_CALLEES) return true;
+    if (map_get(visited, callee->value)) continue;
+    map_set(visited, callee->value, true);
+    EACH_BLOCK (block, callee->value)
+      EACH_INSTRUCTION (inner, block)
+        if (may_allocate(decision, visited, inner)) return true;
+  }
+  return false;
+}
+
+/* An object may die early in a callee, but its slot is cleared only after the call. */
+static void keep_if_outgrown(struct decision *decision, LLVMValueRef call) {
+  object_set holders = 0;
+  EACH_OBJECT (object, decision->graph, lent_objects(decision->graph, call) & decision->removed)
+    if (object->holds_heap) holders |= object->bit;
+  struct map visited = {0};
+  if (holders && may_allocate(decision, &visited, call))
+    graph_escape(decision->graph, holders, STAY_WALKED);
+  map_release(&visited);
+}
+
 /* A call that is lent a slot cannot be a jump, and a chain of such jumps may have no end. */
 static void keep_if_jumped_with(struct decision *decision, LLVMValueRef call) {
   LLVMValueRef next = LLVMGetNextInstruction(call);
@@ -50,8 +82,9 @@ static void check_space(struct decision *decision) {
     for (size_t i = 0; i < body->count; i++)
       EACH_INSTRUCTION (instruction, body->blocks[i]) {
         if (LLVMIsAPHINode(instruction)) keep_if_walked(graph, instruction);
-        if (LLVMIsACallInst(instruction) && body == graph->bodies.items)
-          keep_if_jumped_with(decision, instruction);
+        if (body != graph->bodies.items || !ir_is_call(instruction)) continue;
+        keep_if_outgrown(decision, instruction);
+        if (LLVMIsACallInst(instruction)) keep_if_jumped_with(decision, instruction);
       }
 }
 
@@ -133,11 +166,16 @@ static bool find_older(struct lifetimes *lifetimes, const struct object *object,
 
 /* ---- The frame */
 
-/* Fields that are in registers, and live across no call, need no room. */
+/* A few fields that are in registers, and live across no call, need no room. A copy as a block may
+ * leave them in memory. */
 static uint64_t room_for(struct decision *decision, const struct object *object,
                          const struct span *span, const struct older *older) {
-  bool is_free = is_only_accessed(object->value, false);
-  EACH (at, span->inside) is_free &= !is_real_call(*at) || allocates(decision->graph->pass, *at);
+  enum { LARGEST_IN_REGISTERS = 64 };
+  bool is_free = object->size <= LARGEST_IN_REGISTERS && is_only_accessed(object->value, false);
+  EACH (at, span->inside) {
+    is_free &= !is_real_call(*at) || allocates(decision->graph->pass, *at);
+    is_free &= !LLVMIsAMemCpyInst(*at) && !LLVMIsAMemMoveInst(*at);
+  }
   return is_free ? 0 : slot_size(object) * (older->count + 1);
 }
 

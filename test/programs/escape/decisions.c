@@ -149,6 +149,31 @@ CASE long walked(void) {
   return sum;
 }
 
+CASE long extend(Node *holder) {
+  Node *at = holder->next;
+  at->next = NEW();
+  return at->value;
+}
+
+CASE long lent_to_allocator(void) {
+  Node *holder = NEW(); // CHECK: :[[@LINE]]:{{.*}} kept (walked)
+  holder->next = global;
+  return extend(holder) + 1;
+}
+
+typedef struct {
+  char bytes[200];
+} Block;
+static Block blocks[2];
+
+CASE long swaps(long depth) {
+  Block *spare = GC_MALLOC(sizeof(Block)); // CHECK: :[[@LINE]]:{{.*}} kept (frame-size)
+  *spare = blocks[depth % 2];
+  blocks[depth % 2] = blocks[ten % 2];
+  blocks[ten % 2] = *spare;
+  return depth ? swaps(depth - 1) % ten + 1 : 0;
+}
+
 CASE void unread(void) {
   NEW()->value = 1; // CHECK: :[[@LINE]]:{{.*}} kept (garbage)
 }
@@ -188,6 +213,7 @@ int main(void) {
   assert(GC_base(global) && GC_base(returned()) && GC_base((void *)disguised()));
   assert(!hashed() && asked() >= sizeof(Node) && !sizes() && recursive(ten) == 11);
   assert(changed_after_call() == 2 && jumped() == 7 && walked() == 2);
+  assert(lent_to_allocator() == 1 && swaps(ten) == 10);
   unread();
   holds_then_lets_go();
 }
