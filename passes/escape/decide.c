@@ -4,6 +4,7 @@
 #include "escape/callees.h"
 #include "escape/follow.h"
 #include "escape/merges.h"
+#include "support/bridge.h"
 #include "support/calls.h"
 #include "support/ir.h"
 #include "support/references.h"
@@ -68,6 +69,24 @@ static void keep_if_outgrown(struct decision *decision, LLVMValueRef call) {
   map_release(&visited);
 }
 
+/* In a loop a slot is next cleared when it is used again, so no trip may allocate without bound. */
+static void keep_if_idle(struct decision *decision, struct flow *flow, struct object *object) {
+  if (!object->holds_heap || is_only_accessed(object->value, false)) return;
+  struct loop *own = flow_loop(flow, LLVMGetInstructionParent(object->value)), *outer = own;
+  if (!own) return;
+  while (loop_parent(outer)) outer = loop_parent(outer);
+  size_t count = 0;
+  const LLVMBasicBlockRef *blocks = loop_blocks(outer, &count);
+  struct map visited = {0};
+  bool grows = false;
+  for (size_t i = 0; i < count && !grows; i++)
+    EACH_INSTRUCTION (call, blocks[i])
+      grows |= allocates(decision->graph->pass, call) ? flow_loop(flow, blocks[i]) != own
+                                                      : may_allocate(decision, &visited, call);
+  if (grows) graph_escape(decision->graph, object->bit, STAY_WALKED);
+  map_release(&visited);
+}
+
 /* A call that is lent a slot cannot be a jump, and a chain of such jumps may have no end. */
 static void keep_if_jumped_with(struct decision *decision, LLVMValueRef call) {
   LLVMValueRef next = LLVMGetNextInstruction(call);
@@ -78,6 +97,9 @@ static void keep_if_jumped_with(struct decision *decision, LLVMValueRef call) {
 
 static void check_space(struct decision *decision) {
   struct graph *graph = decision->graph;
+  struct flow *flow = flow_new(graph->bodies.items->function);
+  EACH_OBJECT (object, graph, decision->removed) keep_if_idle(decision, flow, object);
+  flow_dispose(flow);
   EACH (body, graph->bodies)
     for (size_t i = 0; i < body->count; i++)
       EACH_INSTRUCTION (instruction, body->blocks[i]) {

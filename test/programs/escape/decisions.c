@@ -161,6 +161,18 @@ CASE long lent_to_allocator(void) {
   return extend(holder) + 1;
 }
 
+CASE long idle_in_loop(long trips) {
+  long sum = 0;
+#pragma nounroll
+  for (long i = 0; i < trips; i++) {
+    Node *holder = NEW(); // CHECK: :[[@LINE]]:{{.*}} kept (walked)
+    holder->next = global;
+    sum += read_next(holder);
+    sum += extend(global);
+  }
+  return sum;
+}
+
 typedef struct {
   char bytes[200];
 } Block;
@@ -213,7 +225,7 @@ int main(void) {
   assert(GC_base(global) && GC_base(returned()) && GC_base((void *)disguised()));
   assert(!hashed() && asked() >= sizeof(Node) && !sizes() && recursive(ten) == 11);
   assert(changed_after_call() == 2 && jumped() == 7 && walked() == 2);
-  assert(lent_to_allocator() == 1 && swaps(ten) == 10);
+  assert(lent_to_allocator() == 1 && swaps(ten) == 10 && !idle_in_loop(ten));
   unread();
   holds_then_lets_go();
 }
