@@ -18,8 +18,7 @@
 #define LEAD 1.15     /* a cycle starts this many times the last one's allocation before the goal */
 #define MAX_LEAD 0.6  /* but with at most this part of the room left */
 #define SLACK 0.15    /* the part of the room by which the goal is passed before it is urgent */
-#define FLOATING 0.33 /* of what is allocated during a cycle, this part is marked though it dies   \
-                       */
+#define FLOATING 0.33 /* of what a cycle sees allocated, the part that it marks though it dies */
 #define COSTLY 0.1    /* a minor cycle that scans more of the nursery enlarges it */
 #define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
 /* In words scanned for each word allocated. Where the allocating threads mark, ending soon leaves

@@ -15,7 +15,9 @@
 // RUN: %probed -O2 '--tri-harmless=store*' %s %t/library.o -o %t/a
 // RUN: env TRICOLOR_OPTIONS=verify=1,mode=incremental not --crash %run %t/a 2>&1 | FileCheck %s
 // CHECK: lost object
+#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
+#endif
 #include "Inputs/library.h"
 #include "Inputs/scene.h"
 
