@@ -12,7 +12,7 @@ static const struct { const char *name, *reason; } rules[] = {
     [RULE_NO_PIECE] = {"no-reference", "pieces=off promises that no reference is stored in pieces"},
     [RULE_NO_INTEGER] = {"no-reference", "integers=off promises that no integer is a reference"},
     [RULE_SELF_REFERENCE] = {"same-target", "the value points into the object that is written"},
-    [RULE_SAME_TARGET] = {"same-target", "the slot only steps within the object it pointed into"},
+    [RULE_SAME_TARGET] = {"same-target", "the slot is only stepped: if it is a pointer, it keeps its object"},
     [RULE_FRESH_DESTINATION] = {"fresh-destination",
         "this thread has held the object since allocating it, so the next pause scans it"},
     [RULE_UNPUBLISHED] = {"fresh-destination",

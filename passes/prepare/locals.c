@@ -7,7 +7,8 @@
  *     boundary, the narrow ones having been widened;
  *   - it escapes for that run, so SROA leaves it alone.
  *
- * A use that is not understood means the second. Only structs of narrow numbers are exempt. */
+ * A use that is not understood means the second. Only structs of narrow numbers, and those
+ * with a packed pointer, are exempt. */
 #include "prepare/locals.h"
 
 #include <string.h>
@@ -177,8 +178,20 @@ static LLVMValueRef escape(struct pass *pass, LLVMValueRef slot) {
   return LLVMGetNextInstruction(slot);
 }
 
+/* In memory no pause would see such a pointer, so its one chance is to become a register. */
+static bool has_packed_pointer(struct pass *pass, LLVMTypeRef type, uint64_t offset) {
+  if (LLVMGetTypeKind(type) == LLVMPointerTypeKind) return offset % pass->word_size;
+  for (unsigned i = 0; LLVMGetTypeKind(type) == LLVMStructTypeKind && i < member_count(type); i++)
+    if (has_packed_pointer(pass, LLVMStructGetTypeAtIndex(type, i),
+                           offset + LLVMOffsetOfElement(pass->layout, type, i)))
+      return true;
+  return false;
+}
+
 static bool guard_local(struct pass *pass, const struct local *local) {
-  if (local->size < pass->word_size) return false;
+  if (local->size < pass->word_size ||
+      has_packed_pointer(pass, LLVMGetAllocatedType(local->slot), 0))
+    return false;
   bool changed = LLVMGetAlignment(local->slot) < pass->word_size;
   if (changed) LLVMSetAlignment(local->slot, pass->word_size);
   if (!local->is_opaque && is_assembled(pass, local))

@@ -228,12 +228,24 @@ static LLVMValueRef put_entry_before(struct pass *pass, const struct results *re
   return front;
 }
 
+static bool has_labels(struct pass *pass, LLVMValueRef function) {
+  EACH_USE (use, function)
+    if (LLVMIsABlockAddress(LLVMGetUser(use))) return true;
+  EACH_BLOCK (block, function)
+    EACH_INSTRUCTION (call, block) {
+      size_t length = 0;
+      if (ir_is_call(call) && LLVMIsAInlineAsm(LLVMGetCalledValue(call)) && !is_own(pass, call) &&
+          strchr(LLVMGetInlineAsmAsmString(LLVMGetCalledValue(call), &length), ':'))
+        return true;
+    }
+  return false;
+}
+
 /* No function can pass on variable arguments and then go on, so the first entry is a whole copy.
- * One that takes its labels' addresses cannot be copied, and exposes its result to every caller. */
+ * One whose labels are known outside it cannot be copied, and exposes its result to every caller.
+ */
 static LLVMValueRef copy_as_entry(struct pass *pass, LLVMValueRef body) {
-  bool has_labels = false;
-  EACH_USE (use, body) has_labels |= LLVMIsABlockAddress(LLVMGetUser(use)) != NULL;
-  LLVMValueRef front = has_labels ? body : forward_clone(body);
+  LLVMValueRef front = has_labels(pass, body) ? body : forward_clone(body);
   if (front != body) forward_take_over(front, body);
   EACH_BLOCK (block, front) {
     LLVMValueRef last = LLVMIsAReturnInst(LLVMGetBasicBlockTerminator(block));

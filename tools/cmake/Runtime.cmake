@@ -29,7 +29,8 @@ set_target_properties(tricolor-static tricolor-shared PROPERTIES OUTPUT_NAME tri
 set_target_properties(tricolor-shared PROPERTIES SOVERSION 1)
 # The marker thread and the signal handler outlive any dlclose, and lazy binding must not run the
 # dynamic linker while a stopped thread holds its lock.
-target_link_options(tricolor-shared PRIVATE -pthread "LINKER:-z,nodelete,-z,now,-z,defs")
+target_link_options(tricolor-shared PRIVATE -pthread "LINKER:-z,nodelete,-z,now,-z,defs"
+                    "LINKER:--version-script=${PROJECT_SOURCE_DIR}/runtime/library.map")
 target_link_libraries(tricolor-shared PRIVATE ${CMAKE_DL_LIBS})
 tricolor_place(tricolor-static "${runtime_folder}")
 tricolor_place(tricolor-shared "${runtime_folder}")

@@ -38,6 +38,11 @@ long chosen(void) __attribute__((ifunc("resolve")));
 __attribute__((section("makers"))) void *make(void) { return GC_MALLOC(16); }
 extern char __start_makers[], __stop_makers[]; // NOLINT(bugprone-reserved-identifier)
 
+__attribute__((noinline)) void *labelled(int count, ...) {
+  __asm__ volatile("only_once: nop");
+  return GC_MALLOC(count);
+}
+
 int main(void) {
   char *volatile address = (char *)make;
   require(part_1(make()) == 11 && part_2(make()) == 12 && chosen() == 7);

@@ -129,7 +129,8 @@ class Terminal:
 
     def brief(self) -> Iterator[str]:
         """One row for each of the lines that matter most, then the totals and the pauses."""
-        lines = (sites for listing in self._report.listings() for sites in listing.sites.values())
+        lines = (row for listing in self._report.listings() for sites in listing.sites.values()
+                 for row in _rows_of(sites))
         barriers = ([site for site in sites if site.decision.is_barrier] for sites in lines)
         if rows := list(filter(None, barriers)):
             yield from self._brief_rows(rows)
@@ -160,6 +161,14 @@ class Terminal:
         row = f"{number}  {code}{' ' * (code_width - width(code))}  "
         verdict = clip(_verdict(sites), _BRIEF_COLUMNS - width(row))
         return row + self._paint_for(_leading(sites), verdict)
+
+
+def _rows_of(sites: list[Site]) -> list[list[Site]]:
+    """The sites of one line share a row. Those without a line share it only within a function."""
+    rows: dict[str, list[Site]] = {}
+    for site in sites:
+        rows.setdefault("" if site.line else site.name_functions(), []).append(site)
+    return list(rows.values())
 
 
 def _facts(indent: str, facts: list[tuple[str, str]]) -> list[str]:
