@@ -109,6 +109,12 @@ struct tri_run {
   uintptr_t cursor, limit, step;
 };
 
+/* A layout's runs lie in a table of `size` bytes at `start`, which is the thread's own. `size` is
+ * zero until tri_rt_new_one_at has set both, and again once the table has moved. */
+struct tri_lanes {
+  uintptr_t start, size;
+};
+
 /* ---- Layouts. An object is a head followed by any number of elements; a type without a flexible
  * array member is one element and no head. `words` describes the head, then one element. */
 
@@ -232,11 +238,12 @@ struct tri_frame {
 #ifndef TRI_ABI_CONSTANTS_ONLY
 #pragma GCC visibility push(default)
 
-/* Both use the initial-exec TLS model. */
+/* All use the initial-exec TLS model. */
 extern _Thread_local struct tri_run tri_rt_runs[TRI_RUNS];
+extern _Thread_local struct tri_lanes tri_rt_lanes;
 extern _Thread_local struct tri_frame *tri_rt_frames;
 /* For jit=on: how far each lies from the thread pointer. */
-extern intptr_t tri_rt_runs_offset, tri_rt_frames_offset;
+extern intptr_t tri_rt_runs_offset, tri_rt_lanes_offset, tri_rt_frames_offset;
 
 /* As tri_attach, for a module that can use the tables anywhere. Returns their displacement. */
 intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module);
@@ -256,6 +263,9 @@ void *tri_rt_refill(size_t run_index);
 void *tri_rt_new(struct tri_layout *layout, size_t elements);
 /* For one object of up to TRI_INLINE_MAX bytes that does not end in an array: it may be tight. */
 void *tri_rt_new_one(struct tri_layout *layout);
+/* The same, as the slow path of an inline one. It stores in `*place` the offset of the layout's run
+ * in tri_rt_lanes, which is the same for every thread. */
+void *tri_rt_new_one_at(struct tri_layout *layout, uintptr_t *place);
 
 /* Slow paths of the marking barriers, called while TRI_MARKING_FLAG is set. */
 void tri_rt_shade(uintptr_t value);

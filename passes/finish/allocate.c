@@ -9,6 +9,8 @@
 
 #include "finish/allocate.h"
 
+#include <string.h>
+
 #include "finish/thread_local.h"
 #include "support/allocators.h"
 #include "support/bridge.h"
@@ -187,6 +189,37 @@ static void inline_sized(struct pass *pass, LLVMValueRef call, bool leaf) {
                 ir_offset(pass, thread_local_address(pass, "tri_rt_runs"), offset));
 }
 
+/* ---- One object with a layout. Only the runtime knows which run serves it, so each call site
+ * remembers that in a variable. */
+
+static bool is_single_typed(LLVMValueRef call) {
+  return LLVMIsACallInst(call) && !strcmp(ir_callee_name(call), "tri_rt_new_one") &&
+         ir_is_pointer(call) && LLVMGetNumArgOperands(call) == 1 &&
+         LLVMGetTailCallKind(call) != LLVMTailCallKindMustTail;
+}
+
+static void inline_typed(struct pass *pass, LLVMValueRef call) {
+  LLVMBuilderRef builder = pass->builder;
+  LLVMValueRef place = LLVMAddGlobal(pass->module, pass->word, "tricolor.place");
+  LLVMSetInitializer(place, LLVMConstAllOnes(pass->word));
+  LLVMSetLinkage(place, LLVMInternalLinkage);
+  ir_before(pass, call);
+  LLVMValueRef offset = ir_own(pass, LLVMBuildLoad2(builder, pass->word, place, ""));
+  LLVMSetOrdering(offset, LLVMAtomicOrderingMonotonic);
+  LLVMValueRef lanes = thread_local_address(pass, "tri_rt_lanes");
+  LLVMValueRef size = thread_local_load(pass, pass->word, lanes, offsetof(struct tri_lanes, size));
+  LLVMValueRef start =
+      thread_local_load(pass, pass->pointer, lanes, offsetof(struct tri_lanes, start));
+  LLVMValueRef run = LLVMBuildGEP2(builder, pass->i8, start, &offset, 1, "");
+  try_run_first(pass, call, LLVMBuildICmp(builder, LLVMIntULT, offset, size, ""), run);
+
+  ir_before(pass, call);
+  LLVMValueRef arguments[] = {LLVMGetOperand(call, 0), place};
+  LLVMValueRef object = ir_call_cold(pass, "tri_rt_new_one_at", pass->pointer, arguments, 2);
+  LLVMReplaceAllUsesWith(call, LLVMBuildPointerCast(builder, object, LLVMTypeOf(call), ""));
+  LLVMInstructionEraseFromParent(call);
+}
+
 void inline_allocations(struct pass *pass) {
   if (pass->options.foreign || !pass->options.inline_allocation || !thread_local_is_supported(pass))
     return;
@@ -196,7 +229,8 @@ void inline_allocations(struct pass *pass) {
     if (ir_has_attribute(function, "minsize")) continue;
     EACH_BLOCK (block, function)
       EACH_INSTRUCTION (instruction, block)
-        if (find_run(instruction, &index) || sized_allocator(pass, instruction))
+        if (find_run(instruction, &index) || sized_allocator(pass, instruction) ||
+            is_single_typed(instruction))
           PUSH(calls, instruction);
   }
   /* Last first, so that each split moves only the instructions up to the next. */
@@ -204,6 +238,8 @@ void inline_allocations(struct pass *pass) {
     LLVMValueRef call = calls.items[calls.count];
     if (find_run(call, &index))
       inline_allocation(pass, call, index);
+    else if (is_single_typed(call))
+      inline_typed(pass, call);
     else
       inline_sized(pass, call, sized_allocator(pass, call)->leaf);
   }

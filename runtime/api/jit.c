@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-intptr_t tri_rt_runs_offset, tri_rt_frames_offset;
+intptr_t tri_rt_runs_offset, tri_rt_lanes_offset, tri_rt_frames_offset;
 
 static intptr_t offset_of(const void *variable) {
   return (intptr_t)variable - (intptr_t)__builtin_thread_pointer();
@@ -18,6 +18,7 @@ static intptr_t offset_of(const void *variable) {
 #endif
 __attribute__((constructor(TRI_ATTACH_PRIORITY))) static void note_offsets(void) {
   tri_rt_runs_offset = offset_of(tri_rt_runs);
+  tri_rt_lanes_offset = offset_of(&tri_rt_lanes);
   tri_rt_frames_offset = offset_of(&tri_rt_frames);
 }
 

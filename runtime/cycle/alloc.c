@@ -12,6 +12,7 @@
 #include <errno.h>
 #include <string.h>
 
+_Thread_local struct tri_lanes tri_rt_lanes;
 void *(*tri_out_of_memory)(size_t size);
 void (*tri_warning_hook)(char *format, unsigned long argument);
 
@@ -31,6 +32,7 @@ INLINE struct lane *lane_of(struct allocator *allocator, unsigned space) {
   size_t size = (space + 1) * sizeof(struct lane);
   if (UNLIKELY(size > allocator->lanes.size)) {
     postpone_pauses();
+    tri_rt_lanes.size = 0;
     vector_extend(&allocator->lanes, size - allocator->lanes.size);
     allow_pauses();
   }
@@ -301,6 +303,20 @@ INLINE void *allocate_typed(struct tri_layout *given, size_t size, unsigned size
 void *tri_rt_new_one(struct tri_layout *layout) {
   size_t size = layout->head_size + layout->element_size;
   return allocate_typed(layout, size, TRI_RUN_INDEX(size, false));
+}
+
+void *tri_rt_new_one_at(struct tri_layout *given, uintptr_t *place) {
+  void *object = tri_rt_new_one(given);
+  struct layout *layout = (struct layout *)LOAD(&given->id, ACQUIRE);
+  size_t size = given->head_size + given->element_size;
+  unsigned space = layout ? LOAD(&layout->spaces[TRI_RUN_INDEX(size, false)], ACQUIRE) : 0;
+  if (!space || !tri_local.thread) return object;
+  struct vector *lanes = &tri_local.thread->allocator.lanes;
+  tri_rt_lanes = (struct tri_lanes){(uintptr_t)lanes->data, lanes->size};
+  /* Relaxed is enough: a thread uses the offset only in its own table. */
+  if (LOAD(place, RELAXED) == UINTPTR_MAX)
+    STORE(place, space * sizeof(struct lane) + offsetof(struct lane, run), RELAXED);
+  return object;
 }
 
 void *tri_rt_new(struct tri_layout *layout, size_t elements) {

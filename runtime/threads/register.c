@@ -49,6 +49,7 @@ void tri_thread_unregister(void) {
   tri_local.thread = NULL;
   forget(self);
   memset(tri_rt_runs, 0, sizeof tri_rt_runs);
+  tri_rt_lanes.size = 0;
   unlock_heap();
 }
 

@@ -5,9 +5,9 @@
 ; RUN: %opt -passes='tricolor-inline-allocation<refs=plain>' -mtriple=aarch64-linux-gnu %s \
 ; RUN:   | %llc | FileCheck %s --check-prefix=ARM
 ; RUN: %opt -S -passes='tricolor-inline-allocation<inline-allocation=off>' \
-; RUN:   -mtriple=x86_64-linux-gnu %s | FileCheck %s --check-prefix=OFF --implicit-check-not=tri_rt
+; RUN:   -mtriple=x86_64-linux-gnu %s | FileCheck %s --check-prefix=OFF --implicit-check-not=thunk
 ; RUN: %opt -S -passes='tricolor-inline-allocation<refs=plain>' -mtriple=riscv64-linux-gnu %s \
-; RUN:   | FileCheck %s --check-prefix=OFF --implicit-check-not=tri_rt
+; RUN:   | FileCheck %s --check-prefix=OFF --implicit-check-not=thunk
 ; OFF: call ptr @tri_alloc(i64 16)
 
 declare ptr @tri_alloc(i64)
@@ -87,4 +87,15 @@ define ptr @across_a_call() {
   call void @yield(ptr %first)
   %second = call ptr @tri_alloc(i64 0)
   ret ptr %second
+}
+
+; The call site remembers where its layout's run lies among the thread's.
+; CHECK-LABEL: with_layout:
+; CHECK-DAG: movq tricolor.place(%rip)
+; CHECK-DAG: movq tri_rt_lanes@GOTTPOFF(%rip)
+; CHECK: callq tri_rt_new_one_at.thunk
+declare ptr @tri_rt_new_one(ptr)
+define ptr @with_layout(ptr %layout) {
+  %object = call ptr @tri_rt_new_one(ptr %layout)
+  ret ptr %object
 }

@@ -1,4 +1,5 @@
-// RUN: %tricc --tri-refs=typed -S -emit-llvm %s -o - | FileCheck %s --implicit-check-not=witness
+// RUN: %tricc --tri-refs=typed --tri-inline-allocation=off -S -emit-llvm %s -o - \
+// RUN:   | FileCheck %s --implicit-check-not=witness
 // RUN: %tricc --tri-inline-allocation=off -O1 -S -emit-llvm %s -o - \
 // RUN:   | FileCheck %s --check-prefix=PLAIN --implicit-check-not=witness
 // RUN: %tricc --tri-refs=typed -fexceptions -g -O2 -c %s -o %t.o
