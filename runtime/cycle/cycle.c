@@ -181,7 +181,8 @@ void tri_cycle_poll(size_t size) {
   tri_markers_prefault();
   if (!words_owed() && !has_business(size) && !tri_prefault_is_close()) return;
   uint64_t start = tri_os_now();
-  bool is_free = tri_config.options.mode == MODE_STOP || tri_pacer_is_urgent(size);
+  bool is_free =
+      tri_config.options.mode == MODE_STOP || tri_pacer_is_brief() || tri_pacer_is_urgent(size);
   uint64_t allowance = is_free ? LEAST_PAUSE + SLICE_TIME : tri_duty_allowance(start);
   const char *what = collect_within(size, start, allowance);
   if (!what && allowance >= LEAST_PAUSE && tri_prefault_is_close()) {

@@ -9,21 +9,25 @@
 #include "mark/mark.h"
 
 #define MIN_ROOM MIB
-#define GROWTH 100 /* percent of what is live */
+#define GROWTH 85 /* percent of what is live */
 /* A small heap gets this many times what is live instead, up to SMALL_ROOM. */
 #define SMALL_FACTOR 2
-#define SMALL_ROOM (3 * MIB)
-/* For a cycle that marks less than this, a second core costs more than it saves. */
-#define CACHED_HEAP (32 * MIB)
+#define SMALL_ROOM (2 * MIB)
+/* A heap below this size is marked in under half of 10 ms. Spreading that out would only let the
+ * program make more work, and a second core would cost more in cache lines than it saves. */
+#define BRIEF_HEAP (20 * MIB)
+#define LARGE_HEAP (32 * MIB)
+#define LEAST_HELPED                                                                               \
+  (4 * MIB)           /* in other heaps, marker threads join a cycle that marks this much */
 #define LEAD 1.15     /* a cycle starts this many times the last one's allocation before the goal */
-#define MAX_LEAD 0.6  /* but with at most this part of the room left */
-#define SLACK 0.15    /* the part of the room by which the goal is passed before it is urgent */
-#define FLOATING 0.33 /* of what a cycle sees allocated, the part that it marks though it dies */
+#define MAX_LEAD 0.9  /* but with at most this part of the room left */
+#define SLACK 0.35    /* the part of the room by which the goal is passed before it is urgent */
+#define FLOATING 0.33 /* of what a cycle sees allocated, the least part that it marks in vain */
 #define COSTLY 0.1    /* a minor cycle that scans more of the nursery enlarges it */
 #define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
 /* In words scanned for each word allocated. Where the allocating threads mark, ending soon leaves
  * fewer cards to scan again. */
-#define UNAIDED_PACE 16.0
+#define UNAIDED_PACE 64.0
 #define URGENT_PACE 8.0
 #define URGENT_PRESSURE 2
 #define SECOND (1000000 * MICROSECOND)
@@ -83,11 +87,14 @@ static size_t room_for(size_t live) {
 
 /* ---- While a cycle runs */
 
-/* A heap whose live part grows is meant to pass its goal. */
+/* A heap whose live part has grown is meant to pass its goal. */
+static size_t grown(void) {
+  return is_marking() && GET(is_major) ? less(marked_bytes(), GET(goal) / 2 + GET(goal) / 8) : 0;
+}
+
 bool tri_pacer_is_urgent(size_t size) {
-  size_t grown = is_marking() ? less(marked_bytes(), GET(goal) / 2 + GET(goal) / 8) : 0;
   size_t used = LOAD(&tri_heap.used, RELAXED) + size;
-  return GET(allocated) + size >= GET(urgent_at) + (GET(is_major) ? grown : 0) ||
+  return GET(allocated) + size >= GET(urgent_at) + grown() / 2 ||
          (GET(pressure) >= URGENT_PRESSURE && is_marking()) ||
          used + used / 16 > LOAD(&tri_heap.limit, RELAXED);
 }
@@ -119,8 +126,9 @@ void tri_pacer_note_thread(void) {
 unsigned tri_pacer_threads(void) { return MAX(GET(threads), 1); }
 size_t tri_pacer_young(void) { return pacer.allocated - pacer.ended_at; }
 bool tri_pacer_is_due(size_t size) { return GET(allocated) + size >= GET(due_at); }
-bool tri_pacer_is_overrun(void) { return GET(allocated) >= GET(overrun_at); }
-bool tri_pacer_is_large(void) { return GET(old) >= CACHED_HEAP; }
+bool tri_pacer_is_overrun(void) { return less(GET(allocated), 2 * grown()) >= GET(overrun_at); }
+bool tri_pacer_is_brief(void) { return GET(old) < BRIEF_HEAP; }
+bool tri_pacer_is_large(void) { return GET(old) >= LARGE_HEAP; }
 size_t tri_pacer_room(void) { return less(GET(due_at), GET(allocated)); }
 
 bool tri_pacer_gives_up(void) {
@@ -182,7 +190,7 @@ void tri_pacer_begin(bool major) {
   size_t runway =
       MAX(less(pacer.goal_at, pacer.allocated), less(pacer.goal, pacer.live) / 8 + BLOCK_SIZE);
   SET(is_major, major);
-  pacer.is_long = (major ? pacer.old : expected * WORD) >= CACHED_HEAP;
+  pacer.is_long = !tri_pacer_is_brief() && (major || expected * WORD >= LEAST_HELPED);
   pacer.pace = 1.1 * (double)(expected * WORD) / (double)runway;
   if (!tri_pacer_helpers() || !may_use_marker_thread()) pacer.pace = MAX(pacer.pace, UNAIDED_PACE);
   pacer.began_at = pacer.allocated;
@@ -212,9 +220,10 @@ static void learn_from_major(struct estimate cost, size_t marked) {
   pacer.major_ended = tri_os_now();
   pacer.work_at_major = tri_mark_work();
   /* Some of what was marked while the program ran has died since, and is no reason to grow. */
-  pacer.live = marked - MIN(marked / 4, scaled(cost.allocated, FLOATING));
+  double floating = MAX(FLOATING, MIN(pacer.survival, 1));
+  pacer.live = marked - MIN(marked / 2, scaled(cost.allocated, floating));
   size_t room = room_for(pacer.live), free = less(tri_heap.limit, marked);
-  room = MIN(MAX(less(pacer.live + room, marked), room / 2), free / 2);
+  room = MIN(MAX(less(pacer.live + room, marked), room * 2 / 5), free / 2);
   SET(goal, marked + MAX(room, MIB / 4));
   STORE(&tri_heap.idle_allowed, pacer.goal + 16 * MIB, RELAXED);
 }

@@ -49,6 +49,8 @@ unsigned tri_pacer_threads(void);
  * the program makes work as fast as that is done. */
 unsigned tri_pacer_steps(void);
 bool tri_pacer_has_surplus(void);
+/* Whether so little is live that a cycle is best done at once. */
+bool tri_pacer_is_brief(void);
 /* Whether so much is live that a major cycle takes long. */
 bool tri_pacer_is_large(void);
 /* The bytes that will be allocated before the next cycle starts. */

@@ -26,8 +26,9 @@ INLINE bool put_shared_bit(uint64_t *table, size_t bit, bool value) {
   return __atomic_fetch_and(word, ~mask, __ATOMIC_RELAXED) & mask;
 }
 
+/* The block's bit is far more likely to be in the cache. */
 INLINE bool cell_set_has(const struct cell_set *set, struct cell cell) {
-  return test_bit(set->cells, cell.bit);
+  return test_bit(set->blocks, cell.bit / MAX_CELLS) && test_bit(set->cells, cell.bit);
 }
 
 /* A pause forgets a block that has no members, so the block's bit comes second. The caller holds
@@ -39,7 +40,7 @@ INLINE void cell_set_add(struct cell_set *set, struct cell cell) {
 }
 
 INLINE bool cell_set_remove(struct cell_set *set, struct cell cell) {
-  return put_shared_bit(set->cells, cell.bit, false);
+  return cell_set_has(set, cell) && put_shared_bit(set->cells, cell.bit, false);
 }
 
 #define FOR_EACH_SET_BIT(bit, table, count)                                                        \

@@ -4,7 +4,7 @@
 
 /* Young objects among old ones dirty the old ones' cards, so a block must be this free for reuse.
  */
-#define WORTH_REUSING(free, cells) ((free) * 2 >= (cells))
+#define WORTH_REUSING(free, cells) ((free) * 4 >= (cells))
 enum { BATCH = 8, PATIENCE = 64 };
 
 static struct vector retired, unswept; /* of uint32_t */
