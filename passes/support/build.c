@@ -10,7 +10,7 @@
 #include "support/options.h"
 #include "support/pass.h"
 
-enum { MOST_ARGUMENTS = 8 };
+enum { MOST_ARGUMENTS = 8 }; /* of a cold call */
 
 void ir_before(struct pass *pass, LLVMValueRef instruction) {
   LLVMPositionBuilderBefore(pass->builder, instruction);
@@ -190,9 +190,11 @@ LLVMValueRef ir_stack_slot(struct pass *pass, LLVMTypeRef type) {
 }
 
 static LLVMTypeRef type_of_call(LLVMTypeRef result, LLVMValueRef *arguments, unsigned count) {
-  LLVMTypeRef parameters[MOST_ARGUMENTS];
-  for (unsigned i = 0; i < count; i++) parameters[i] = LLVMTypeOf(arguments[i]);
-  return LLVMFunctionType(result, parameters, count, false);
+  ARRAY(LLVMTypeRef) parameters = {0};
+  for (unsigned i = 0; i < count; i++) PUSH(parameters, LLVMTypeOf(arguments[i]));
+  LLVMTypeRef type = LLVMFunctionType(result, parameters.items, count, false);
+  RELEASE(parameters);
+  return type;
 }
 
 LLVMValueRef ir_call(struct pass *pass, const char *name, LLVMTypeRef result,

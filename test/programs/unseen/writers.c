@@ -30,6 +30,11 @@ static void **volatile old, *volatile young;
 static void directly(void) { store(old, young); }
 static void tagged(void) { store_tagged((uintptr_t)old + 1, young); }
 static void variadic(void) { store_variadic(1, old, young); }
+static void very_variadic(void) {
+#define EIGHT_PAIRS                                                                                \
+  old, young, old, young, old, young, old, young, old, young, old, young, old, young, old, young
+  store_variadic(32, EIGHT_PAIRS, EIGHT_PAIRS, EIGHT_PAIRS, EIGHT_PAIRS);
+}
 static void in_registers(void) { store_pair((struct pair){old, young}); }
 static void in_memory(void) { store_large((struct large){.slot = old, .value = young}); }
 static void on_the_stack(void) { store_ninth(1, 2, 3, 4, 5, 6, 7, 8, old, young); }
@@ -128,17 +133,40 @@ static void make_young(void) { young = new_token(); }
 
 static const struct {
   void (*prepare)(void), (*write)(void);
-} cases[] = {{plain, directly},          {plain, tagged},           {plain, variadic},
-             {plain, in_registers},      {plain, in_memory},        {plain, on_the_stack},
-             {plain, on_a_thread},       {plain, by_a_local},       {plain, by_pointer},
-             {plain, by_assembly},       {plain, by_libc},          {passed, later},
-             {from_callback, later},     {from_constructor, later}, {from_lookup, later},
-             {from_gc_malloc, later},    {as_blocking, later},      {as_locked, later},
-             {as_sorting, later},        {as_thread, later},        {as_finalizer, later},
-             {in_list, later},           {in_relayed_list, later},  {in_relayed_array, later},
-             {in_long_array, later},     {in_element, later},       {in_global, later},
-             {in_variable_array, later}, {from_output, later},      {from_large, later},
-             {from_variadic, later},     {from_word, later},        {from_name, later}};
+} cases[] = {{plain, directly},
+             {plain, tagged},
+             {plain, variadic},
+             {plain, very_variadic},
+             {plain, in_registers},
+             {plain, in_memory},
+             {plain, on_the_stack},
+             {plain, on_a_thread},
+             {plain, by_a_local},
+             {plain, by_pointer},
+             {plain, by_assembly},
+             {plain, by_libc},
+             {passed, later},
+             {from_callback, later},
+             {from_constructor, later},
+             {from_lookup, later},
+             {from_gc_malloc, later},
+             {as_blocking, later},
+             {as_locked, later},
+             {as_sorting, later},
+             {as_thread, later},
+             {as_finalizer, later},
+             {in_list, later},
+             {in_relayed_list, later},
+             {in_relayed_array, later},
+             {in_long_array, later},
+             {in_element, later},
+             {in_global, later},
+             {in_variable_array, later},
+             {from_output, later},
+             {from_large, later},
+             {from_variadic, later},
+             {from_word, later},
+             {from_name, later}};
 
 NOINLINE static void without_trace(void (*volatile step)(void)) {
   step();
