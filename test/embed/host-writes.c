@@ -75,6 +75,7 @@ static step *find(LLVMOrcLLJITRef jit, const char *name) {
 void *list;
 
 int main(int count, char **arguments) {
+  assert(count == 2);
   char options[100];
   uint32_t config;
   snprintf(options, sizeof options, "refs=plain;%s", arguments[1]);

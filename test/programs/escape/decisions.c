@@ -191,7 +191,7 @@ CASE void unread(void) {
 }
 
 static volatile int finalized;
-static void finalize(void *object, void *data) { finalized++; }
+static void finalize(void *object, void *data) { (void)object, (void)data, finalized++; }
 
 CASE Node *finalizable(void) {
   Node *node = NEW();
