@@ -12,7 +12,6 @@
 #include <errno.h>
 #include <string.h>
 
-_Thread_local struct tri_lanes tri_rt_lanes;
 void *(*tri_out_of_memory)(size_t size);
 void (*tri_warning_hook)(char *format, unsigned long argument);
 

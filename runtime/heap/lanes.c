@@ -6,6 +6,7 @@
 #include <string.h>
 
 _Thread_local struct tri_run tri_rt_runs[TRI_RUNS];
+_Thread_local struct tri_lanes tri_rt_lanes;
 static struct allocator *allocators;
 static unsigned allocator_count;
 static struct vector orphaned; /* of struct patch: the recent ones of threads that have left */

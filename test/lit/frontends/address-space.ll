@@ -1,6 +1,6 @@
 ; References live in the address space that the user names, here a non-integral one.
 ;
-; RUN: %opt -passes='tricolor<address-space=10>' -S %s | FileCheck %s
+; RUN: %opt -passes='tricolor<address-space=10;inline-allocation=off>' -S %s | FileCheck %s
 ; RUN: %opt -passes='tricolor<address-space=10;moving=on>' -S %s | FileCheck %s --check-prefix=READ
 ; RUN: for options in barrier={card,hybrid,steele,rc} moving=on roots=precise check=on; do \
 ; RUN:   %opt -passes="tricolor<address-space=10;$options>,default<O2>" %s | %llc -o %t.s || exit 1; \

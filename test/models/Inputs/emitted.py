@@ -128,7 +128,7 @@ class Function:
             self.emit("hold", operands[0].register)
         elif function == "elsewhere":
             self.emit("safepoint")
-        elif function == "tri_alloc":
+        elif function in ("tri_alloc", "tri_inner_tri_alloc"):
             self.emit("safepoint;" * self.foreign + "new", self.define(name))
         elif function == "tri_rt_shade":
             self.emit("shade", operands[0].register)
