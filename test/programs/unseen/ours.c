@@ -21,6 +21,7 @@ struct triple {
   void *slots[3];
 } make_triple(void);
 void **make_from(struct triple triple);
+extern void (*volatile filler)(void ***out);
 extern void *(*volatile operations[])(void **slots);
 
 #ifdef WRAPPED
@@ -35,7 +36,6 @@ static void **kept[KEPT];
 static void *allocate(size_t size) { return GC_MALLOC(size); }
 static void *(*volatile allocator)(size_t size) = allocate,
                                           *(*volatile libgcs)(size_t size) = GC_malloc;
-static void (*volatile filler)(void ***out) = make_into;
 
 int main(void) {
   for (int i = 0; i < 200 * KEPT; i++) {

@@ -25,6 +25,7 @@ struct triple {
   void *slots[3];
 };
 void make_into(void ***out) { *out = make(16); }
+void (*volatile filler)(void ***out) = make_into;
 struct triple make_triple(void) { return (struct triple){{make(16)}}; }
 void **make_from(struct triple triple) { return triple.slots[0]; }
 
