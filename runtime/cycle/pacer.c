@@ -21,7 +21,7 @@
   (4 * MIB)           /* in other heaps, marker threads join a cycle that marks this much */
 #define LEAD 1.15     /* a cycle starts this many times the last one's allocation before the goal */
 #define MAX_LEAD 0.9  /* but with at most this part of the room left */
-#define SLACK 0.35    /* the part of the room by which the goal is passed before it is urgent */
+#define SLACK 0.5     /* the part of the room by which the goal is passed before it is urgent */
 #define FLOATING 0.33 /* of what a cycle sees allocated, the least part that it marks in vain */
 #define COSTLY 0.1    /* a minor cycle that scans more of the nursery enlarges it */
 #define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
