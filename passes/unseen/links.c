@@ -20,9 +20,11 @@ bool can_link(struct pass *pass, LLVMValueRef call) {
       LLVMIsFunctionVarArg(type) || returns_twice(call) ||
       LLVMGetInstructionCallConv(call) != LLVMCCallConv)
     return false;
-  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++)
+  for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+    if (whole_local(pass, call, i)) return false;
     for (size_t j = 0; j < sizeof in_memory / sizeof *in_memory; j++)
-      if (ir_call_attribute(call, i + 1, in_memory[j]) || whole_local(pass, call, i)) return false;
+      if (ir_call_attribute(call, i + 1, in_memory[j])) return false;
+  }
   return true;
 }
 
@@ -108,11 +110,12 @@ static void define_stub(struct pass *pass, LLVMValueRef stub, LLVMValueRef link,
 
 static LLVMValueRef link_of(struct pass *pass, LLVMValueRef call, bool exposes) {
   LLVMValueRef function = ir_callee(call);
-  char *name = name_for(pass, call, "link", exposes),
-       *stub_name = name_for(pass, call, "stub", exposes);
+  char *name = name_for(pass, call, "link", exposes);
   LLVMValueRef link = LLVMGetNamedGlobal(pass->module, name);
   if (!link) {
+    char *stub_name = name_for(pass, call, "stub", exposes);
     LLVMValueRef stub = forward_new(function, stub_name);
+    free(stub_name);
     link = LLVMAddGlobal(pass->module, pass->pointer, name);
     LLVMSetInitializer(link, stub);
     LLVMSetLinkage(link, LLVMInternalLinkage);
@@ -124,7 +127,6 @@ static LLVMValueRef link_of(struct pass *pass, LLVMValueRef call, bool exposes) 
     define_stub(pass, stub, link, call, exposes);
   }
   free(name);
-  free(stub_name);
   return link;
 }
 
