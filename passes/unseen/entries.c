@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { MOST_FOLLOWED = 256, MOST_PLACES = 8 };
+enum { MOST_FOLLOWED = 256 };
 
 bool is_surely_ours(LLVMValueRef function) {
   return !LLVMIsDeclaration(function) && bridge_is_exact(function) &&
@@ -109,24 +109,24 @@ static LLVMValueRef argument_at(LLVMValueRef address, int64_t *offset) {
   return NULL;
 }
 
+struct place {
+  unsigned argument;
+  int64_t offset;
+};
+
 /* How a function may hand objects to its caller. */
 struct results {
   LLVMValueRef function;
   bool is_returned;
-  size_t count;
-  struct place {
-    unsigned argument;
-    int64_t offset;
-  } places[MOST_PLACES]; /* the words that it may store one in */
+  ARRAY(struct place) places; /* the words that it may store one in */
 };
 
 static void add_place(struct results *results, LLVMValueRef argument, int64_t offset) {
   unsigned index = 0;
   while (LLVMGetParam(results->function, index) != argument) index++;
-  for (size_t i = 0; i < results->count; i++)
-    if (results->places[i].argument == index && results->places[i].offset == offset) return;
-  if (results->count < MOST_PLACES)
-    results->places[results->count++] = (struct place){index, offset};
+  EACH (place, results->places)
+    if (place->argument == index && place->offset == offset) return;
+  PUSH(results->places, ((struct place){index, offset}));
 }
 
 static void find_places(struct pass *pass, struct results *results, bool loads_count) {
@@ -162,7 +162,7 @@ static bool find_results(struct pass *pass, struct results *results) {
   map_release(&search.seen);
   if (LLVMIsFunctionVarArg(LLVMGlobalGetValueType(function))) return results->is_returned;
   find_places(pass, results, has_address_taken(function));
-  return results->is_returned || results->count || words_of_sret(pass, function);
+  return results->is_returned || results->places.count || words_of_sret(pass, function);
 }
 
 /* ---- Making them */
@@ -216,8 +216,7 @@ static LLVMValueRef put_entry_before(struct pass *pass, const struct results *re
   if (words_of_sret(pass, front))
     expose_behind(pass, LLVMGetParam(front, 0), ir_word(pass, words_of_sret(pass, front)),
                   LLVMConstNull(pass->pointer), name, return_address(pass));
-  for (const struct place *place = results->places; place < results->places + results->count;
-       place++) {
+  EACH (place, results->places) {
     LLVMValueRef arguments[] = {ir_offset(pass, LLVMGetParam(front, place->argument),
                                           ir_word(pass, (uint64_t)place->offset)),
                                 name};
@@ -282,6 +281,7 @@ void make_entries(struct pass *pass, struct map *bodies) {
                              : put_entry_before(pass, results);
     set_prefix(pass, front, body);
     if (front != body) map_set(bodies, front, (size_t)body);
+    RELEASE(results->places);
   }
   RELEASE(split);
 }

@@ -118,12 +118,25 @@ static void in_variable_array(void) {
 
 /* The program hands it back. */
 static void give_output(void ***out) { *out = old = new_slots(); }
+static void give_outputs(void ***out) {
+  out[0] = tri_alloc(16);
+  out[1] = tri_alloc(16);
+  out[2] = tri_alloc(16);
+  out[3] = tri_alloc(16);
+  out[4] = tri_alloc(16);
+  out[5] = tri_alloc(16);
+  out[6] = tri_alloc(16);
+  out[7] = tri_alloc(16);
+  out[8] = tri_alloc(16);
+  out[9] = old = new_slots();
+}
 static struct large give_large(void) { return (struct large){.slot = old = new_slots()}; }
 static void *give_variadic(int count, ...) { return count ? old = new_slots() : NULL; }
 static uintptr_t give_word(void) { return (uintptr_t)(old = new_slots()); }
 void **named(void) { return old; }
 
 static void from_output(void) { keep_output(give_output); }
+static void from_outputs(void) { keep_last_output(give_outputs); }
 static void from_large(void) { keep_large(give_large); }
 static void from_variadic(void) { keep_variadic(give_variadic); }
 static void from_word(void) { keep_word(give_word); }
@@ -163,6 +176,7 @@ static const struct {
              {in_global, later},
              {in_variable_array, later},
              {from_output, later},
+             {from_outputs, later},
              {from_large, later},
              {from_variadic, later},
              {from_word, later},

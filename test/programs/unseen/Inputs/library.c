@@ -75,5 +75,11 @@ void keep_output(void (*give)(void ***out)) {
   keep(slot);
 }
 
+void keep_last_output(void (*give)(void ***out)) {
+  void **slots[10] = {0};
+  give(slots);
+  keep(slots[9]);
+}
+
 __attribute__((weak)) void **named(void);
 void keep_named(void) { keep(named()); }

@@ -35,6 +35,7 @@ void keep_as_finalizer(void *object, void *slot);
 void keep_listed(va_list slots);
 void keep_element(void ***slots, int index);
 void keep_output(void (*give)(void ***out));
+void keep_last_output(void (*give)(void ***out)); /* of ten */
 void keep_large(struct large (*give)(void));
 void keep_variadic(void *(*give)(int count, ...));
 void keep_word(uintptr_t (*give)(void));
