@@ -277,6 +277,9 @@ void tri_rt_dirty_range(const void *start, size_t size);
 /* Fills in and seals `range`, then dirties its cards. */
 void tri_rt_open_range(struct tri_range *range, const void *start, size_t size);
 
+/* As memmove, with every barrier. Both addresses and the size are multiples of a word. */
+void *tri_rt_move_words(void *to, const void *from, size_t size);
+
 /* barrier=rc: after a store, counts `value` up and `old` down if `slot` is a reference in a layout.
  * It leaves the card to the caller. */
 void tri_rt_count(const void *slot, uintptr_t old, uintptr_t value);

@@ -30,6 +30,28 @@ void expand_gc_intrinsics(struct pass *pass) {
   expand_calls(pass, "llvm.gcread", false);
 }
 
+/* A pointer that went through `void *` has lost its alignment, but an access nearby may show it. */
+static bool is_word_aligned(struct pass *pass, LLVMValueRef call, unsigned index) {
+  enum { REACH = 16 };
+  LLVMAttributeRef known = ir_call_attribute(call, index + 1, "align");
+  if (known && LLVMGetEnumAttributeValue(known) >= pass->word_size) return true;
+  int64_t offset = 0;
+  LLVMValueRef base = bridge_strip_offset(LLVMGetOperand(call, index), &offset), at = call;
+  for (int i = 0; i < REACH && (at = LLVMGetPreviousInstruction(at)); i++) {
+    int64_t other = 0;
+    if ((LLVMIsALoadInst(at) || LLVMIsAStoreInst(at)) && LLVMGetAlignment(at) >= pass->word_size &&
+        bridge_strip_offset(LLVMGetOperand(at, LLVMIsAStoreInst(at) ? 1 : 0), &other) == base &&
+        (offset - other) % (int64_t)pass->word_size == 0)
+      return true;
+  }
+  return false;
+}
+
+static bool moves_whole_words(struct pass *pass, LLVMValueRef call) {
+  return is_word_aligned(pass, call, 0) && is_word_aligned(pass, call, 1) &&
+         bridge_is_multiple(pass->module, LLVMGetOperand(call, 2), pass->word_size);
+}
+
 void rewrite_as_call(struct plan *plan, const struct write *write) {
   struct pass *pass = plan->pass;
   const char *name = "tri_wrap_memcpy";
@@ -40,7 +62,8 @@ void rewrite_as_call(struct plan *plan, const struct write *write) {
     name = "tri_wrap_memset";
     arguments[1] = LLVMBuildZExt(pass->builder, arguments[1], pass->i32, "");
   } else if (write->kind == WRITE_COPY) {
-    if (strstr(ir_callee_name(write->instruction), "memmove")) name = "tri_wrap_memmove";
+    if (strstr(ir_callee_name(write->instruction), "memmove"))
+      name = moves_whole_words(pass, write->instruction) ? "tri_rt_move_words" : "tri_wrap_memmove";
     arguments[1] = ir_to_pointer(pass, arguments[1]);
   } else {
     arguments[1] = ir_stack_slot(pass, LLVMTypeOf(write_value(write)));

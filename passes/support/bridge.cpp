@@ -12,6 +12,7 @@
 #include <llvm/IR/Dominators.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
+#include <llvm/Support/KnownBits.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
 #include <llvm/Transforms/Utils/LoopUtils.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
@@ -78,6 +79,11 @@ bool bridge_constant_step(LLVMValueRef gep, int64_t *offset) {
     return false;
   *offset = bytes.getSExtValue();
   return true;
+}
+
+bool bridge_is_multiple(LLVMModuleRef module, LLVMValueRef integer, unsigned unit) {
+  KnownBits bits = computeKnownBits(unwrap(integer), unwrap(module)->getDataLayout());
+  return bits.countMinTrailingZeros() >= Log2_32(unit);
 }
 
 bool bridge_is_exact(LLVMValueRef function) {

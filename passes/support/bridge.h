@@ -25,6 +25,8 @@ void bridge_remark(LLVMValueRef at, const char *barrier, const char *outcome, co
 LLVMValueRef bridge_strip_offset(LLVMValueRef pointer, int64_t *offset);
 /* Whether a GEP, inbounds or not, adds a constant to one pointer. */
 bool bridge_constant_step(LLVMValueRef gep, int64_t *offset);
+/* Whether an integer is certainly a multiple of `unit`, which is a power of two. */
+bool bridge_is_multiple(LLVMModuleRef module, LLVMValueRef integer, unsigned unit);
 /* Whether the definition in this module is certainly the one that runs. */
 bool bridge_is_exact(LLVMValueRef function);
 bool bridge_returns_twice(LLVMValueRef call);

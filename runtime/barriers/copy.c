@@ -97,7 +97,7 @@ static bool keeps_pointers_whole(uintptr_t to, uintptr_t from, size_t size) {
   return (to | from | size) % WORD == 0 || (to - from >= size && from - to >= size);
 }
 
-void *tri_copy(void *to, const void *from, size_t size) {
+static NOINLINE void *copy_any(void *to, const void *from, size_t size) {
   if (!in_heap((uintptr_t)to) && !tri_read_barrier) return memmove(to, from, size);
   if (!tri_config.short_copy || !keeps_pointers_whole((uintptr_t)to, (uintptr_t)from, size))
     return move_in_chunks(to, from, size, COPY_CHUNK, move_chunk);
@@ -105,6 +105,12 @@ void *tri_copy(void *to, const void *from, size_t size) {
     return move_in_chunks(to, from, size, RANGE_CHUNK, move_as_range);
   move_as_range(to, from, size);
   return to;
+}
+
+void *tri_copy(void *to, const void *from, size_t size) {
+  if (size >= tri_config.short_copy || !keeps_pointers_whole((uintptr_t)to, (uintptr_t)from, size))
+    return copy_any(to, from, size);
+  return memmove(mark_first(card_of((uintptr_t)to), to), from, size);
 }
 
 static void set_chunk(char *to, int byte, size_t size) {

@@ -52,6 +52,8 @@ void tri_config_adopt(uint32_t config, const struct barrier *barrier) {
   map_tables();
   if (tri_config.barrier.cards && !tri_config.typed && !tri_config.concurrent_cleaning)
     tri_config.short_copy = TRI_WINDOW + 1;
+  if (tri_config.card_shift == USUAL_CARD_SHIFT && !tri_config.displacement)
+    tri_config.usual_copy = tri_config.short_copy;
 }
 
 void tri_config_freeze(void) {

@@ -24,12 +24,14 @@ struct config {
   bool typed, moving, concurrent_cleaning;
   unsigned card_shift, processors;
   size_t short_copy;      /* one card, marked first, covers a copy of fewer bytes than this */
+  size_t usual_copy;      /* the same if cards have their usual size and place; else zero */
   uintptr_t displacement; /* of the tables, from the addresses in abi.h */
   bool padded;            /* some code relies on the spare byte of a cell, whatever `tight` says */
   bool tight;             /* the program stores no pointer past the end of an object */
   struct options options;
 };
-extern struct config tri_config;
+extern struct config tri_config __attribute__((visibility("hidden")));
+enum { USUAL_CARD_SHIFT = 9 };
 
 INLINE bool allocates_black(void) {
   return tri_config.barrier.shades_new || tri_config.barrier.shades_old;

@@ -1,26 +1,43 @@
 /* memcpy, memset, memcmp and their kin. */
 #include "barriers/barrier.h"
 #include "barriers/copy.h"
-#include "heap/cards.h"
+#include "base/config.h"
 #include "threads/thread.h"
 
 #include <string.h>
 
 _Noreturn void __chk_fail(void); // NOLINT(bugprone-reserved-identifier): glibc's
 
-EXPORT void *tri_wrap_memmove(void *to, const void *from, size_t size) {
-  return tri_copy(to, from, size);
+/* A copy is then one jump from libc's, not two. */
+#if __has_attribute(noplt)
+extern __typeof__(memcpy) memcpy __attribute__((noplt));
+extern __typeof__(memmove) memmove __attribute__((noplt));
+#endif
+
+/* As card_of, where tri_config.usual_copy is not zero. */
+static uint8_t *usual_card_of(uintptr_t address) {
+  return (uint8_t *)TRI_CARD_TABLE + ((uint32_t)address >> USUAL_CARD_SHIFT);
 }
+
 EXPORT void *tri_wrap_memset(void *to, int byte, size_t size) { return tri_fill(to, byte, size); }
 
-/* A short copy is like an inline store: its card, then the write, with the address held. */
 EXPORT void *tri_wrap_memcpy(void *to, const void *from, size_t size) {
-  if (UNLIKELY(size >= tri_config.short_copy)) return tri_copy(to, from, size);
-  STORE(card_of((uintptr_t)to), TRI_CARD_DIRTY, RELAXED);
-  __asm__ volatile("" : "+r"(to) : : "memory");
-  memcpy(to, from, size);
-  HOLD(to);
-  return to;
+  if (UNLIKELY(size >= tri_config.usual_copy)) return tri_copy(to, from, size);
+  return memcpy(mark_first(usual_card_of((uintptr_t)to), to), from, size);
+}
+
+INLINE void *move_words(void *to, const void *from, size_t size) {
+  if (UNLIKELY(size >= tri_config.usual_copy)) return tri_copy(to, from, size);
+  return memmove(mark_first(usual_card_of((uintptr_t)to), to), from, size);
+}
+
+void *tri_rt_move_words(void *to, const void *from, size_t size) {
+  return move_words(to, from, size);
+}
+
+EXPORT void *tri_wrap_memmove(void *to, const void *from, size_t size) {
+  if (((uintptr_t)to | (uintptr_t)from | size) % WORD) return tri_copy(to, from, size);
+  return move_words(to, from, size);
 }
 
 EXPORT void *tri_wrap_mempcpy(void *to, const void *from, size_t size) {
