@@ -180,6 +180,25 @@ static bool may_be_in_heap(struct pass *pass, LLVMValueRef base) {
 
 /* ---- Holding */
 
+/* Code generation makes a few loads and stores of it. */
+static bool is_short_copy(LLVMValueRef instruction) {
+  enum { LONGEST = 64 };
+  int64_t size = 0;
+  return LLVMIsAMemIntrinsic(instruction) && ir_constant(LLVMGetOperand(instruction, 2), &size) &&
+         size <= LONGEST;
+}
+
+static bool is_free_to_cross(LLVMValueRef instruction) {
+  return !ir_is_call(instruction) || is_short_copy(instruction) || ir_is_hold(instruction) ||
+         ir_opaque_source(instruction);
+}
+
+static size_t accesses_through(LLVMValueRef user, LLVMValueRef address) {
+  if (is_short_copy(user))
+    return (size_t)(LLVMGetOperand(user, 0) == address) + (LLVMGetOperand(user, 1) == address);
+  return accesses(user, address) && LLVMGetOperand(user, LLVMIsAStoreInst(user) ? 1 : 0) == address;
+}
+
 /* The last access through `address`, if all its uses are accesses that no call separates from it.
  */
 static LLVMValueRef last_plain_access(LLVMValueRef address) {
@@ -187,9 +206,9 @@ static LLVMValueRef last_plain_access(LLVMValueRef address) {
   size_t uses = 0;
   EACH_USE (use, address) uses++;
   LLVMValueRef next = LLVMGetNextInstruction(address);
-  for (int i = 0; i < REACH && next && !ir_is_call(next); i++) {
-    int operand = LLVMIsAStoreInst(next) ? 1 : 0;
-    if (accesses(next, address) && LLVMGetOperand(next, operand) == address && !--uses) return next;
+  for (int i = 0; i < REACH && uses && next && is_free_to_cross(next); i++) {
+    uses -= accesses_through(next, address);
+    if (!uses) return next;
     next = LLVMGetNextInstruction(next);
   }
   return NULL;
@@ -274,6 +293,9 @@ static bool is_natural(LLVMValueRef index, int depth) {
   case LLVMZExt: return !LLVMGetNNeg(index) || !is_sum(LLVMGetOperand(index, 0));
   case LLVMLShr: return ir_constant(LLVMGetOperand(index, 1), &constant) && constant > 0;
   case LLVMAnd: return ir_constant(LLVMGetOperand(index, 1), &constant) && constant >= 0;
+  case LLVMPHI:
+    return LLVMCountIncoming(index) == 2 && is_natural(LLVMGetOperand(index, 0), depth - 1) &&
+           is_natural(LLVMGetOperand(index, 1), depth - 1);
   case LLVMAdd:
   case LLVMMul:
   case LLVMShl:
@@ -302,12 +324,29 @@ static bool may_be_reordered(LLVMValueRef gep) {
   return false;
 }
 
+static bool needs_base(struct keeper *keeper, LLVMValueRef address) {
+  return stepping_loop(keeper, address) ||
+         (LLVMIsAGetElementPtrInst(address) &&
+          (map_get(&keeper->strays, LLVMGetOperand(address, 0)) || may_be_reordered(address)));
+}
+
+/* Whether the address only goes into others, which have the same base held for them. To complete it
+ * would compute it on paths that never use it. */
+static bool is_only_a_term(struct keeper *keeper, LLVMValueRef address) {
+  if (!LLVMIsAGetElementPtrInst(address)) return false;
+  EACH_USE (use, address) {
+    LLVMValueRef user = LLVMGetUser(use);
+    if (!LLVMIsAGetElementPtrInst(user) || !is_reachable(keeper, LLVMGetInstructionParent(user)) ||
+        !needs_base(keeper, user))
+      return false;
+  }
+  return true;
+}
+
 static void protect(struct keeper *keeper, LLVMValueRef address) {
+  if (!needs_base(keeper, address)) return;
   struct loop *loop = stepping_loop(keeper, address);
-  bool is_gep = LLVMIsAGetElementPtrInst(address);
-  if (!loop && !(is_gep && (map_get(&keeper->strays, LLVMGetOperand(address, 0)) ||
-                            may_be_reordered(address))))
-    return;
+  if (!loop && is_only_a_term(keeper, address)) return;
   LLVMValueRef base = base_of(keeper, address);
   if (base == address || !may_be_in_heap(keeper->pass, base)) return;
   bool base_is_invariant =

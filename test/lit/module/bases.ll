@@ -113,3 +113,62 @@ define void @needs_none(ptr %object, i64 %i) {
   store i64 0, ptr %slot
   ret void
 }
+
+; An address that is only a term of another leaves the holding to that one.
+; CHECK-LABEL: @only_a_term(
+; CHECK: %value = load
+; CHECK-NEXT: asm sideeffect "", "X"(ptr %table)
+define i64 @only_a_term(ptr %table, i64 %i, i64 %j) {
+  %index = add nsw i64 %i, -4096
+  %row = getelementptr inbounds i64, ptr %table, i64 %index
+  call void @collect()
+  %slot = getelementptr inbounds i64, ptr %row, i64 %j
+  %value = load i64, ptr %slot
+  ret i64 %value
+}
+
+; Nothing is held for a constant offset, so its term must be complete.
+; CHECK-LABEL: @term_of_a_field(
+; CHECK: asm sideeffect "", "X"(ptr %row)
+; CHECK-NEXT: asm sideeffect "", "X"(ptr %table)
+; CHECK-NEXT: call void @collect
+define i64 @term_of_a_field(ptr %table, i64 %i) {
+  %index = add nsw i64 %i, -4096
+  %row = getelementptr inbounds i64, ptr %table, i64 %index
+  call void @collect()
+  %slot = getelementptr inbounds i64, ptr %row, i64 1
+  %value = load i64, ptr %slot
+  ret i64 %value
+}
+
+; CHECK-LABEL: @short_copy(
+; CHECK: call void @llvm.memcpy
+; CHECK-NEXT: asm sideeffect "", "X"(ptr %table)
+define void @short_copy(ptr %to, ptr %table, i64 %i) {
+  %index = add nsw i64 %i, -4096
+  %slot = getelementptr inbounds i64, ptr %table, i64 %index
+  call void @llvm.memcpy.p0.p0.i64(ptr %to, ptr %slot, i64 16, i1 false)
+  ret void
+}
+
+; Only the second phi may be negative.
+; CHECK-LABEL: @merged_index(
+; CHECK: %second = load
+; CHECK-NEXT: asm sideeffect "", "X"(ptr %table)
+define i8 @merged_index(ptr %table, i1 %which, i32 %i, i64 %any) {
+entry:
+  %wide = zext i32 %i to i64
+  br i1 %which, label %other, label %join
+other:
+  br label %join
+join:
+  %natural = phi i64 [%wide, %entry], [8, %other]
+  %signed = phi i64 [%wide, %entry], [%any, %other]
+  %row = getelementptr inbounds i8, ptr %table, i64 %wide
+  %forward = getelementptr inbounds i8, ptr %row, i64 %natural
+  %first = load i8, ptr %forward
+  %either = getelementptr inbounds i8, ptr %row, i64 %signed
+  %second = load i8, ptr %either
+  %sum = add i8 %first, %second
+  ret i8 %sum
+}
