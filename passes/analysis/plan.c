@@ -24,6 +24,10 @@ void plan_end(struct plan *plan) {
   map_release(&plan->setjmps);
   RELEASE(plan->anchors);
   map_release(&plan->is_anchor);
+  plan_forget_flows(plan);
+}
+
+void plan_forget_flows(struct plan *plan) {
   map_release(&plan->flows);
   EACH (flow, plan->all_flows) flow_dispose(*flow);
   RELEASE(plan->all_flows);

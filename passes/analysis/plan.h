@@ -88,6 +88,8 @@ struct plan {
 void plan_begin(struct plan *plan, struct pass *pass, const struct barrier *barrier);
 void plan_end(struct plan *plan);
 struct flow *plan_flow(struct plan *plan, LLVMValueRef function);
+/* For after blocks have changed. The ranges' loops go with the flows. */
+void plan_forget_flows(struct plan *plan);
 /* Notes that the value's gray outlasts one write. */
 void share_anchor(struct plan *plan, LLVMValueRef anchor);
 

@@ -11,6 +11,7 @@
 
 #include <string.h>
 
+#include "analysis/handover.h"
 #include "analysis/plan.h"
 #include "analysis/rules.h"
 #include "lower/cards.h"
@@ -72,7 +73,7 @@ static bool needs_holding(const struct plan *plan, const struct write *write) {
 static void take_anchor(struct lowering *lowering, struct write *write, LLVMValueRef first) {
   struct pass *pass = lowering->pass;
   LLVMValueRef copy = current(lowering, write->anchor);
-  if (copy == write->anchor && needs_holding(lowering->plan, write)) {
+  if (!map_get(&lowering->copies, write->anchor) && needs_holding(lowering->plan, write)) {
     ir_before(pass, write->instruction);
     if (write->deletion == RULE_KEPT) emit_at(pass, first);
     copy = ir_opaque(pass, copy);
@@ -292,8 +293,44 @@ static bool is_computed_anyway(const struct write *write) {
          LLVMGetInstructionParent(write->anchor) == LLVMGetInstructionParent(write->instruction);
 }
 
+/* An anchor that serves one write can become opaque just before its mark. Then `top + 1`, in
+ * `*top++ = value`, is computed from the original. From a copy that was made in another block, x86
+ * needs one more instruction for it. */
+static void make_opaque_at_mark(struct lowering *lowering, struct flow *flow, struct write *write) {
+  struct pass *pass = lowering->pass;
+  LLVMValueRef anchor = write->anchor;
+  struct users later = {0};
+  if (can_hand_over(flow, write, &later)) {
+    ir_before(pass, write->instruction);
+    write->anchor = ir_opaque(pass, anchor);
+    map_set(&lowering->copies, write->anchor, (size_t)write->anchor);
+    EACH (user, later.list)
+      for (unsigned i = 0; i < (unsigned)LLVMGetNumOperands(*user); i++)
+        if (LLVMGetOperand(*user, i) == anchor) LLVMSetOperand(*user, i, write->anchor);
+    LLVMSetOperand(write->instruction, write->address_index,
+                   ir_offset(pass, write->anchor, ir_word(pass, (uint64_t)write->offset)));
+  }
+  RELEASE(later.list);
+}
+
+static void make_lone_anchors_opaque(struct lowering *lowering) {
+  struct plan *plan = lowering->plan;
+  struct map marks = {0};
+  EACH (write, plan->writes)
+    if (needs_holding(plan, write))
+      map_set(&marks, write->anchor, map_get(&marks, write->anchor) + 1);
+  EACH (write, plan->writes)
+    if (needs_early_mark(plan, write) && map_get(&marks, write->anchor) == 1 &&
+        !map_get(&plan->is_anchor, write->anchor) && can_share(plan, write->anchor) &&
+        !write->counts && place_for_mark(write) == write->instruction)
+      make_opaque_at_mark(lowering, plan_flow(plan, ir_function_of(write->instruction)), write);
+  map_release(&marks);
+}
+
 static void make_anchors_opaque(struct lowering *lowering) {
   struct plan *plan = lowering->plan;
+  if (plan->ranges.count) plan_forget_flows(plan); /* ranges have added blocks */
+  make_lone_anchors_opaque(lowering);
   EACH (anchor, plan->anchors) replace_by_opaque(lowering, *anchor);
   EACH (write, plan->writes)
     if (needs_holding(plan, write) && is_simple(plan, write) && can_share(plan, write->anchor) &&

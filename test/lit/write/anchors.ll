@@ -82,3 +82,20 @@ define void @written_by_callees(ptr %a, ptr %b) {
   call void @returns_large(ptr sret([100 x ptr]) %b)
   ret void
 }
+
+; An anchor of one write is opaque from its mark on, and what comes before uses the original.
+; CHECK-LABEL: @lone_anchor(
+; CHECK: %next = getelementptr inbounds ptr, ptr %top, i64 1
+; CHECK: [[TOP:%.*]] = call ptr asm "", "=r,0"(ptr %top)
+; CHECK: store volatile i8 1
+; CHECK-NEXT: store ptr %v, ptr [[TOP]]
+; CHECK-NEXT: ret ptr [[TOP]]
+define ptr @lone_anchor(ptr %stack, ptr %v) {
+  %top = load ptr, ptr %stack
+  br label %later
+later:
+  %next = getelementptr inbounds ptr, ptr %top, i64 1
+  store ptr %next, ptr %stack
+  store ptr %v, ptr %top
+  ret ptr %top
+}
