@@ -26,8 +26,7 @@ static bool can_hold_objects(struct pass *pass, LLVMValueRef function) {
   EACH_BLOCK (block, function)
     EACH_INSTRUCTION (instruction, block)
       if (returns_twice(instruction)) return false;
-  return pass->word_size == sizeof(uint64_t) && !pass->options.precise_roots &&
-         !LLVMGetGC(function) && wants_barriers(function);
+  return pass->word_size == sizeof(uint64_t) && !LLVMGetGC(function) && wants_barriers(function);
 }
 
 /* Locals are followed too, since they may hold objects. */

@@ -31,7 +31,7 @@ static void walk_back(struct walk *walk, LLVMValueRef at) {
     if (at == walk->value || map_get(&walk->seen, at) == (size_t)walk->value) return;
     map_set(&walk->seen, at, (size_t)walk->value);
     map_set(&lifetimes->live, at, map_get(&lifetimes->live, at) | walk->reach);
-    if (LLVMIsACallInst(at)) note_across(walk, at);
+    if (ir_is_call(at)) note_across(walk, at);
   }
   LLVMUseRef use = LLVMGetFirstUse(LLVMBasicBlockAsValue(block));
   while ((block = next_predecessor(&use))) PUSH(walk->pending, LLVMGetBasicBlockTerminator(block));

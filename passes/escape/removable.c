@@ -12,7 +12,7 @@
 // clang-format off
 static const struct { const char *rule, *reason; } stays[STAYS] = {
     [STAY_SIZE] = {"size", "its size is not a constant, or is too large"},
-    [STAY_ALLOCATOR] = {"allocator", "the call may do more than give zeroed memory, or may unwind"},
+    [STAY_ALLOCATOR] = {"allocator", "the call may do more than give zeroed memory"},
     [STAY_FUNCTION] = {"frame-kind", "this function's frame cannot hold objects"},
     [STAY_GARBAGE] = {"garbage", "the program may allocate it in order to cause collections"},
     [STAY_STORED] = {"stored", "it is stored in a global, or in an object that stays"},
@@ -62,8 +62,8 @@ enum stay check_removable(struct pass *pass, LLVMValueRef call, uint64_t *size) 
   bool promised = is_promised(pass, callee);
   bool ours = !promised && !pass->options.foreign && is_allocation(pass, call, &allocation) &&
               allocation.blank;
-  if ((!promised && !ours) || !LLVMIsACallInst(call) ||
-      LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail)
+  if ((!promised && !ours) ||
+      (LLVMIsACallInst(call) && LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail))
     return STAY_ALLOCATOR;
   int64_t bytes = ours ? allocation.size : promised_size(call);
   if (bytes < 0 || bytes > LARGEST_REMOVED) return STAY_SIZE;

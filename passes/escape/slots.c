@@ -21,8 +21,10 @@ bool is_object_slot(struct pass *pass, LLVMValueRef value) {
   return LLVMIsAAllocaInst(value) && LLVMGetMetadata(value, object_kind(pass));
 }
 
+/* Precise roots would take an array of integers to hold no references. */
 static LLVMValueRef new_slot(struct pass *pass, uint64_t size) {
-  LLVMValueRef slot = ir_stack_slot(pass, LLVMArrayType2(pass->word, size / pass->word_size));
+  LLVMTypeRef word = pass->options.precise_roots ? pass->pointer : pass->word;
+  LLVMValueRef slot = ir_stack_slot(pass, LLVMArrayType2(word, size / pass->word_size));
   LLVMSetAlignment(slot, TRI_GRANULE);
   LLVMSetMetadata(slot, object_kind(pass), ir_string_node(pass, ""));
   return slot;
@@ -86,6 +88,24 @@ static void drop_tail_marks(struct decision *decision) {
         LLVMSetTailCall(call, false);
 }
 
+/* Splits an invoke into a call, which stands for the object, and an invoke of nothing. So no edge
+ * goes while the graph is in use. */
+static void split_invoke(struct pass *pass, struct object *object) {
+  static const char nothing[] = "llvm.donothing";
+  LLVMValueRef invoke = object->value;
+  LLVMTypeRef type = LLVMFunctionType(pass->void_type, NULL, 0, false);
+  LLVMValueRef callee = LLVMGetIntrinsicDeclaration(
+      pass->module, LLVMLookupIntrinsicID(nothing, sizeof nothing - 1), NULL, 0);
+  ir_before(pass, invoke);
+  object->value =
+      LLVMBuildCall2(pass->builder, LLVMFunctionType(LLVMTypeOf(invoke), NULL, 0, false),
+                     LLVMGetCalledValue(invoke), NULL, 0, "");
+  LLVMBuildInvoke2(pass->builder, type, callee, NULL, 0, LLVMGetNormalDest(invoke),
+                   LLVMGetUnwindDest(invoke), "");
+  LLVMReplaceAllUsesWith(invoke, object->value);
+  LLVMInstructionEraseFromParent(invoke);
+}
+
 static object_set replace_webs(struct decision *decision) {
   struct graph *graph = decision->graph;
   object_set done = 0;
@@ -105,6 +125,8 @@ void replace_with_slots(struct decision *decision) {
   struct graph *graph = decision->graph;
   struct pass *pass = graph->pass;
   drop_tail_marks(decision);
+  EACH_OBJECT (object, graph, decision->removed)
+    if (LLVMIsAInvokeInst(object->value)) split_invoke(pass, object);
   object_set scalars = replace_webs(decision);
   EACH_OBJECT (object, graph, decision->removed) {
     struct older *older = &decision->older[object - graph->objects];

@@ -47,12 +47,15 @@ static bool may_be_tight(LLVMValueRef call, size_t size) {
           stays_inside(call, (int64_t)size, DEPTH));
 }
 
+static size_t run_index(LLVMValueRef call, size_t size, bool leaf) {
+  return may_be_tight(call, size) ? TRI_TIGHT_RUN_INDEX(size, leaf) : TRI_RUN_INDEX(size, leaf);
+}
+
 static bool find_run(LLVMValueRef call, size_t *index) {
   size_t size = 0;
   const struct allocator *allocator = inline_allocator(call, &size);
   if (!allocator) return false;
-  *index = may_be_tight(call, size) ? TRI_TIGHT_RUN_INDEX(size, allocator->leaf)
-                                    : TRI_RUN_INDEX(size, allocator->leaf);
+  *index = run_index(call, size, allocator->leaf);
   return true;
 }
 
@@ -133,14 +136,17 @@ static void inline_allocation(struct pass *pass, LLVMValueRef call, size_t index
   LLVMInstructionEraseFromParent(call);
 }
 
-/* ---- Sizes known only at run time. The call stays, as the slow path. */
+/* ---- Sizes known only at run time, and invokes. The call stays, as the slow path. */
 
 static const struct allocator *sized_allocator(struct pass *pass, LLVMValueRef call) {
-  if (!LLVMIsACallInst(call) || !ir_callee(call) || !LLVMIsDeclaration(ir_callee(call)) ||
-      !ir_is_pointer(call) || LLVMGetNumArgOperands(call) != 1 ||
-      LLVMIsAConstant(LLVMGetOperand(call, 0)) ||
-      LLVMTypeOf(LLVMGetOperand(call, 0)) != pass->word ||
-      LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail)
+  if (!ir_callee(call) || !LLVMIsDeclaration(ir_callee(call)) || !ir_is_pointer(call) ||
+      LLVMGetNumArgOperands(call) != 1 || LLVMTypeOf(LLVMGetOperand(call, 0)) != pass->word)
+    return NULL;
+  int64_t size = 0;
+  bool is_constant = ir_constant(LLVMGetOperand(call, 0), &size);
+  if (LLVMIsAInvokeInst(call)
+          ? (uint64_t)size > TRI_INLINE_MAX
+          : is_constant || LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail)
     return NULL;
   const struct allocator *allocator = allocator_named(ir_callee_name(call));
   return allocator && allocator->takes_size ? allocator : NULL;
@@ -152,12 +158,16 @@ static void try_run_first(struct pass *pass, LLVMValueRef call, LLVMValueRef may
   LLVMBuilderRef builder = pass->builder;
   LLVMTypeRef type = LLVMTypeOf(call);
   LLVMBasicBlockRef head = LLVMGetInstructionParent(call), slow = bridge_split_before(call);
-  LLVMBasicBlockRef join = bridge_split_before(LLVMGetNextInstruction(call));
+  LLVMBasicBlockRef join = bridge_split_before(bridge_after(call));
+  LLVMBasicBlockRef returned = LLVMIsAInvokeInst(call) ? LLVMGetNormalDest(call) : slow;
   LLVMBasicBlockRef test = LLVMInsertBasicBlockInContext(pass->context, slow, "");
-  LLVMBasicBlockRef paths[2] = {LLVMInsertBasicBlockInContext(pass->context, slow, ""), slow};
+  LLVMBasicBlockRef paths[2] = {LLVMInsertBasicBlockInContext(pass->context, slow, ""), returned};
   LLVMInstructionEraseFromParent(LLVMGetBasicBlockTerminator(head));
   LLVMPositionBuilderAtEnd(builder, head);
-  LLVMBuildCondBr(builder, may_fit, test, slow);
+  if (LLVMIsAConstantInt(may_fit) && !LLVMIsNull(may_fit))
+    LLVMBuildBr(builder, test);
+  else
+    LLVMBuildCondBr(builder, may_fit, test, slow);
 
   LLVMPositionBuilderAtEnd(builder, test);
   LLVMValueRef objects[2] = {thread_local_load(pass, type, run, offsetof(struct tri_run, cursor)),
@@ -175,15 +185,22 @@ static void try_run_first(struct pass *pass, LLVMValueRef call, LLVMValueRef may
   LLVMAddIncoming(object, objects, paths, 2);
 }
 
-/* The object may be an array, so its cell is never tight. */
+/* An object of unknown size may be an array, so its cell is never tight. */
+static LLVMValueRef run_index_of(struct pass *pass, LLVMValueRef call, bool leaf) {
+  LLVMValueRef size = LLVMGetOperand(call, 0);
+  int64_t constant = 0;
+  if (ir_constant(size, &constant)) return ir_word(pass, run_index(call, (size_t)constant, leaf));
+  return LLVMBuildAdd(pass->builder,
+                      LLVMBuildUDiv(pass->builder, size, ir_word(pass, TRI_GRANULE), ""),
+                      ir_word(pass, TRI_RUN_INDEX(0, leaf)), "");
+}
+
 static void inline_sized(struct pass *pass, LLVMValueRef call, bool leaf) {
   LLVMBuilderRef builder = pass->builder;
   ir_before(pass, call);
-  LLVMValueRef size = LLVMGetOperand(call, 0);
-  LLVMValueRef is_small =
-      LLVMBuildICmp(builder, LLVMIntULE, size, ir_word(pass, TRI_INLINE_MAX), "");
-  LLVMValueRef index = LLVMBuildUDiv(builder, size, ir_word(pass, TRI_GRANULE), "");
-  index = LLVMBuildAdd(builder, index, ir_word(pass, TRI_RUN_INDEX(0, leaf)), "");
+  LLVMValueRef is_small = LLVMBuildICmp(builder, LLVMIntULE, LLVMGetOperand(call, 0),
+                                        ir_word(pass, TRI_INLINE_MAX), "");
+  LLVMValueRef index = run_index_of(pass, call, leaf);
   LLVMValueRef offset = LLVMBuildMul(builder, index, ir_word(pass, sizeof(struct tri_run)), "");
   try_run_first(pass, call, is_small,
                 ir_offset(pass, thread_local_address(pass, "tri_rt_runs"), offset));

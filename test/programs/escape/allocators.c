@@ -5,6 +5,8 @@
 // RUN: %tricc --tri-removable=named --tri-check=on %{check}
 // RUN: %tricc --tri-removable=named --tri-refs=typed --tri-moving=on --tri-check=on %{check}
 // RUN: env TRICOLOR_OPTIONS=verify=1,move=all %run %t
+// RUN: %tricc --tri-removable=named --tri-refs=typed --tri-moving=on --tri-roots=precise %{check}
+// RUN: env TRICOLOR_OPTIONS=verify=1,move=all %run %t
 // RUN: %tricc --tri-removable=named --tri-refs=typed --tri-barrier=rc %{check}
 // RUN: %tricc --tri-removable=named --tri-barrier=hybrid %{check}
 #include <assert.h>

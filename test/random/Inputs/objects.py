@@ -13,6 +13,14 @@ PRELUDE = """
 typedef struct Node { struct Node *link[2]; unsigned long value; unsigned char tag; } Node;
 #define NEW() ((Node *)GC_MALLOC(sizeof(Node)))
 #define APART __attribute__((noinline)) static
+/* With -fexceptions, a scope that has a cleanup makes each allocation in it an invoke. */
+#ifdef __EXCEPTIONS
+#define SCOPE int scope __attribute__((cleanup(leave)))
+#else
+#define SCOPE
+#endif
+static volatile int left;
+static void leave(int *scope) { left++; }
 static Node *kept;
 static volatile unsigned long noise = 1;
 APART unsigned long peek(Node *n) { return n->value + (n->link[0] ? n->link[0]->value : 0); }
@@ -66,7 +74,7 @@ def main() -> None:
     print(PRELUDE)
     for i in range(count):
         print(f"APART unsigned long f{i}(unsigned long trips) {{")
-        print("unsigned long sum = trips; Node *x = NEW(), *y = NEW(), *z = NEW();")
+        print("SCOPE; unsigned long sum = trips; Node *x = NEW(), *y = NEW(), *z = NEW();")
         print(block(chance, 2), block(chance, 2), sep="\n")
         print("return sum + x->value * 3 + y->value * 5 + z->value * 7;\n}")
     print("int main(void) {\nGC_INIT();\nkept = old(0);\nvolatile unsigned long trips;")
