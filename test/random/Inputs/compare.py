@@ -23,6 +23,8 @@ CONFIGURATIONS = {
     "card": ["", "card-size=64", "card-size=64 conditional=on", "card-size=64 cleaning=concurrent",
              "card-size=4096 cleaning=concurrent conditional=on"],
     "shading": ["barrier=dijkstra", "barrier=steele", "barrier=yuasa", "barrier=hybrid"],
+    "promises": ["pieces=off integers=off", "pieces=off card-size=64",
+                 "integers=off barrier=dijkstra"],
     "typed": ["refs=typed card-size=64", "refs=typed moving=on", "refs=typed barrier=rc",
               "refs=typed barrier=hybrid", "refs=typed barrier=steele",
               "refs=typed moving=on roots=precise card-size=64"],
@@ -69,7 +71,7 @@ class Batch:
         self.directory = arguments.directory / str(seeds[0])
         self.directory.mkdir(parents=True, exist_ok=True)
         self.source = self.directory / "programs.c"
-        self.source.write_text(generate.generate("refs=typed" in options, seeds))
+        self.source.write_text(generate.generate(options, seeds))
         self.unseen = self.directory / "unseen.o"
 
     def build(self, compiler, name, flags):

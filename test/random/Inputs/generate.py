@@ -1,8 +1,9 @@
 """Writes pointer-shuffling C programs, one for each seed, as one file for world.c to run.
 
-usage: generate.py plain|typed FIRST_SEED COUNT
+usage: generate.py OPTIONS FIRST_SEED COUNT
 
-A program depends only on its seed and on plain or typed. It has no undefined behaviour, and what
+OPTIONS is "plain", "typed", or the pass's options with spaces between, whose promises a program
+keeps. A program depends only on its seed and on those. It has no undefined behaviour, and what
 it prints does not depend on addresses. Each side effect that could be reordered is either in a
 statement of its own or in an order that clang does not change with the level of optimisation.
 """
@@ -30,9 +31,13 @@ class Scope:
 
 
 class Program:
-    def __init__(self, seed, typed):
+    def __init__(self, seed, options):
         self.seed, self.random, self.names, self.callable = seed, random.Random(seed), 0, []
-        disguises = shapes.DISGUISES + ([] if typed else shapes.PLAIN_DISGUISES)
+        disguises = list(shapes.DISGUISES)
+        if "typed" not in options:
+            disguises += shapes.PLAIN_DISGUISES
+            disguises += [] if "integers=off" in options else shapes.IN_INTEGERS
+            disguises += [] if "pieces=off" in options else shapes.IN_PIECES
         # Each program has its own mix, since a barrier of one kind can hide the lack of another.
         self.mix = [(weight * self.random.choice([0.2, 1, 1, 3]), kind) for weight, kind in [
             (8, self.one_of(shapes.STORES)), (4, self.one_of(disguises)),
@@ -42,6 +47,8 @@ class Program:
         # An exposed object is scanned in every pause, which would hide a missing barrier.
         if seed % 3 == 0:
             self.mix.append((3, self.one_of(shapes.UNSEEN)))
+        if "integers=off" in options or "pieces=off" in options:
+            self.mix.append((4, self.one_of(shapes.NUMBERS)))
 
     def name(self, prefix):
         self.names += 1
@@ -131,14 +138,14 @@ class Program:
                 f"{functions}static void round_{self.seed}(void) {{\n{calls}}}\n\n")
 
 
-def generate(typed, seeds):
+def generate(options, seeds):
     table = "".join(f"{{{seed}, round_{seed}}}, " for seed in seeds)
     return ('#include "world.h"\n\n'
             "__attribute__((weak)) Ref interposed(void) { return named(tri_new(Node)); }\n\n"
-            + "".join(Program(seed, typed).text() for seed in seeds)
+            + "".join(Program(seed, options).text() for seed in seeds)
             + f"const struct program programs[] = {{{table}{{0}}}};\n")
 
 
 if __name__ == "__main__":
-    refs, first, count = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
-    print(generate(refs == "typed", range(first, first + count)), end="")
+    options, first, count = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
+    print(generate(options, range(first, first + count)), end="")

@@ -45,6 +45,14 @@ NOINLINE static Ref OWN(cached)(void) {
   return cache;
 }
 
+#ifndef TRICOLOR_TYPED
+NOINLINE static char *OWN(full_stack)(Ref top) {
+  Ref *stack = tri_alloc(SLOTS * sizeof(Ref));
+  stack[SLOTS - 1] = top;
+  return (char *)(stack + SLOTS);
+}
+#endif
+
 NOINLINE static Ref OWN(same)(Ref node) { return node; }
 
 NOINLINE static void OWN(put)(Slots slot, Ref value) { *slot = value; }

@@ -87,8 +87,21 @@ DISGUISES = [
 
 # Typed code may not do these.
 PLAIN_DISGUISES = [
-    "$d->word = (uintptr_t)$v | 1;", "$d->word = $e->word; $e->word = 0;",
     "$d->word = (uintptr_t)(unsigned)last_id << 1;",
+    "{ Ref local = NULL, *$t = roll(2) ? &local : &$P; *$t = $v; $e->$G = local; }",
+    "{ Ref *$t = roll(2) ? &thread_root : &$P; *$t = $v; }", "@put(&thread_root, $s);",
+    "{ Ref $t = $v; copy_function(&$P, &$t, sizeof $t); }",
+    "$a[$k] = $v; qsort($a, $na, sizeof(Ref), by_id);",
+    "{ __int128 $t; memcpy(&$t, &$e->pair, 16); $e->pair.left = NULL; memcpy($a + $c, &$t, 16); }",
+    "$a[$k] = $v; memmove($a + $c, $b, roll(4) * sizeof(Ref));",
+    # Only a pointer past its end holds a stack, and then steps down.
+    "{ Ref $t = $N; $t->inside = @full_stack($Y); age(); $t->inside -= sizeof(Ref); age();"
+    " Ref top = *(Ref *)$t->inside; $t->inside = NULL; $P = top; }",
+]
+
+# A program that promises integers=off may not do these.
+IN_INTEGERS = [
+    "$d->word = (uintptr_t)$v | 1;", "$d->word = $e->word; $e->word = 0;",
     "$d->word = roll(2) ? (uintptr_t)$s + 1 : 2;",
     "if ($e->word & 1) { uintptr_t $t = $e->word; $e->word = 4; $P = (Ref)($t & ~(uintptr_t)1); }",
     "{ volatile uint32_t high = (uintptr_t)$s >> 32, low = (uintptr_t)$s;"
@@ -97,17 +110,26 @@ PLAIN_DISGUISES = [
     " $d->word = (uintptr_t)$d + $t + 1; STILL_HELD($s); }",
     "if ($d->word & 1) { volatile uintptr_t $t = (uintptr_t)$s + 1 - $d->word;"
     " $d->word += $t; STILL_HELD($s); }",
-    "{ Ref local = NULL, *$t = roll(2) ? &local : &$P; *$t = $v; $e->$G = local; }",
-    "{ Ref *$t = roll(2) ? &thread_root : &$P; *$t = $v; }", "@put(&thread_root, $s);",
+]
+
+# Nor may one that promises pieces=off do these.
+IN_PIECES = [
     "{ Ref $t = $v; volatile char *to = (char *)&$P;"
     " for (int i = 0; i < 8; i++) to[i] = ((char *)&$t)[i]; }",
     "{ Ref $t = $Y, to = pick(); $t->pair.left = $Y; for (int i = 0; i < 8; i++)"
     " ((volatile char *)&to->$F)[i] = ((volatile char *)&$t->pair.left)[i]; STILL_HELD($t); }",
     "{ Ref $t = $v; char *to = (char *)&$P; memcpy(to + 4, (char *)&$t + 4, 4);"
     " __asm__ volatile(\"\" ::: \"memory\"); memcpy(to, &$t, 4); }",
-    "{ Ref $t = $v; copy_function(&$P, &$t, sizeof $t); }",
-    "$a[$k] = $v; qsort($a, $na, sizeof(Ref), by_id);",
-    "{ __int128 $t; memcpy(&$t, &$e->pair, 16); $e->pair.left = NULL; memcpy($a + $c, &$t, 16); }",
+]
+
+# Stores that lose their barriers to those promises, some just before one that must keep its own.
+NUMBERS = [
+    "if (!($d->word & 1)) $d->word += 2 * last_id;", "$d->word = 2 * roll(100);",
+    "{ Ref young = $Y; Ref $t = $N; $t->word = 2 * last_id; $t->$F = young; }",
+    "{ Ref young = $Y; Ref $t = $N; $t->word = 0; ((char *)&$t->word)[1] = last_id;"
+    " $t->$F = young; }",
+    "{ Value young = {.node = $Y}; Ref $t = $N; $t->word = 2 * last_id; @put_value($t, young); }",
+    "{ Ref from = $Y; from->value.node = $Y; Ref $t = $N; $t->value = from->value; }",
 ]
 
 LOOPS = [

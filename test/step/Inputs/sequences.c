@@ -72,6 +72,71 @@ static void step_down(void) {
   elsewhere();
   --*slot;
 }
+
+__attribute__((noinline)) static void push_full(Tiny **slot) {
+  Tiny *full = tri_alloc(sizeof(Tiny));
+  full->slots[0] = take(0);
+  *slot = full + 1;
+}
+
+/* The same for an object that would fill its cell, but for the spare byte. */
+static void step_down_from_end(void) {
+  Tiny **slot = (Tiny **)&stage->small->slots[1];
+  push_full(slot);
+  elsewhere();
+  --*slot;
+  elsewhere();
+  stage->made = *slot;
+  *slot = NULL;
+}
+
+Ref past_victim;
+
+/* A step down from another slot's value changes this slot's target. */
+static void step_from_elsewhere(void) {
+  past_victim = take(0) + 1;
+  elsewhere();
+  Ref *slot = &stage->small->slots[1];
+  *slot = past_victim - 1;
+  past_victim = NULL;
+}
+
+/* ---- What pieces=off and integers=off must leave alone */
+
+/* The numbers lose their marks, so the reference cannot rely on those. */
+static void after_numbers(void) {
+  Small *to = stage->small;
+  *(volatile long *)&to->slots[1] += one - 1;
+  *(volatile char *)&to->slots[2] = (char)(one - 1);
+  to->slots[3] = take(0);
+}
+
+static void copied_union(void) {
+  typedef union {
+    long number;
+    Ref victim;
+  } Value;
+  *(Value *)&stage->small->slots[1] = *(Value *)supply;
+}
+
+static void plainly_a_pointer(void) {
+  *(long *)&stage->small->slots[1] = (long)take(0) + (one - 1);
+}
+
+/* ---- What each of them promises never to do */
+
+#ifndef PROMISES_KEPT
+static void in_pieces(void) {
+  volatile Ref whole = take(0);
+  volatile char *to = (char *)&stage->small->slots[1];
+  for (unsigned i = 0; i < sizeof(Ref); i++) to[i] = ((volatile char *)&whole)[i];
+}
+
+static void in_integer(void) {
+  volatile long word = (long)take(0);
+  *(long *)&stage->small->slots[1] = word;
+}
+#endif
 #endif
 
 __attribute__((noinline)) static void hand_on(tri_ref(Tiny) from) {
@@ -162,6 +227,21 @@ static void small_copy(void) {
   *(tri_ref(Tiny))&stage->large->slots[one * 63] = *(Tiny *)&supply[38];
 }
 
+static void short_copy(void) {
+  __builtin_memcpy(&stage->large->slots[63], &supply[39], 2 * one * sizeof(Ref));
+}
+
+static void short_move(void) {
+  __builtin_memmove(&stage->large->slots[63], &supply[39], 2 * one * sizeof(Ref));
+}
+
+/* The anchor becomes opaque in a later block than its own. */
+static void after_test(void) {
+  Slots slot = &stage->large->slots[one * 63];
+  if (*slot) __builtin_trap();
+  *slot = take(0);
+}
+
 static void long_copy(void) { __builtin_memcpy(stage->large->slots, supply, length * sizeof(Ref)); }
 
 static void long_clear(void) { __builtin_memset(stage->large->slots, 0, length * sizeof(Ref)); }
@@ -211,6 +291,15 @@ const struct sequence sequences[] = {
 #ifndef TRICOLOR_TYPED
     SEQUENCE(any_size, 1, 0),
     SEQUENCE(step_down, 0, 0),
+    SEQUENCE(step_down_from_end, 1, 0),
+    SEQUENCE(step_from_elsewhere, 1, 0),
+    SEQUENCE(after_numbers, 1, 0),
+    SEQUENCE(copied_union, 1, 0),
+    SEQUENCE(plainly_a_pointer, 1, 0),
+#ifndef PROMISES_KEPT
+    SEQUENCE(in_pieces, 1, 0),
+    SEQUENCE(in_integer, 1, 0),
+#endif
 #endif
     SEQUENCE(removed, 1, 0),
     SEQUENCE(fresh, 2, 0),
@@ -223,6 +312,9 @@ const struct sequence sequences[] = {
     SEQUENCE(range_vectorised, SPANNED, 0),
     SEQUENCE(swap, 0, 0),
     SEQUENCE(small_copy, 1, 0),
+    SEQUENCE(short_copy, 1, 0),
+    SEQUENCE(short_move, 1, 0),
+    SEQUENCE(after_test, 1, 0),
     SEQUENCE(long_copy, SPANNED, 0),
     SEQUENCE(long_clear, 0, 0),
     SEQUENCE(exchange, 1, 0),

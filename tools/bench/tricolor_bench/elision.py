@@ -13,6 +13,7 @@ from .builder import DUKTAPE, OUTPUT, Builder, execute
 from .catalog import BENCH, MALLOC, PROGRAMS, TRICOLOR, TYPED, BenchError, Peer, Program, variant
 
 DUKTAPE_ROUNDS = 10
+DUKTAPE_RUNS = 8  # it seeds its sort from the clock
 SCALING_STEPS = (300, 3000)
 
 
@@ -68,7 +69,8 @@ def duktape_on_malloc(builder: Builder, peer: Peer, host_peer: Peer) -> tuple[in
                           [*builder.compiler(peer), str(engine), str(host), "-lm", "-o", OUTPUT],
                           [engine, host, builder.ask_driver("runtime")])
     sections = re.findall(r"^\.text\S*\s+(\d+)", execute(["size", "-A", str(engine)]), re.MULTILINE)
-    return instructions([str(binary), str(DUKTAPE_ROUNDS)]), sum(map(int, sections))
+    runs = [instructions([str(binary), str(DUKTAPE_ROUNDS)]) for _ in range(DUKTAPE_RUNS)]
+    return sum(runs) // len(runs), sum(map(int, sections))
 
 
 def duktape(builder: Builder, _: list[Program]) -> None:
