@@ -4,13 +4,11 @@
 
 #include <string.h>
 
-#include "analysis/paths.h"
 #include "analysis/plan.h"
 #include "analysis/promises.h"
 #include "analysis/rules.h"
+#include "analysis/steps.h"
 #include "analysis/values.h"
-#include "support/bridge.h"
-#include "support/calls.h"
 #include "support/ir.h"
 #include "support/options.h"
 #include "support/pass.h"
@@ -71,56 +69,6 @@ bool is_typed_number(struct pass *pass, const struct write *write) {
 }
 
 /* ---- Rules about the value */
-
-static bool may_write_or_synchronise(struct plan *plan, LLVMValueRef instruction,
-                                     const struct write *write) {
-  (void)plan, (void)write;
-  return bridge_may_write(instruction) || is_real_call(instruction);
-}
-
-static bool is_same_slot(LLVMValueRef a, LLVMValueRef b) {
-  int64_t a_offset = 0, b_offset = 0;
-  return bridge_strip_offset(a, &a_offset) == bridge_strip_offset(b, &b_offset) &&
-         a_offset == b_offset;
-}
-
-/* Whether a stored pointer just past an object is inside its cell. If not, it keeps only the next
- * object alive, and a step down changes its target. An exact layout may have a tight cell. A module
- * that uses the rule asks for padding as the program starts, which a library or a JIT is too late
- * for; and one that turns interior pointers off would rather have tight cells. */
-static bool cells_cover_their_ends(struct pass *pass) {
-  const struct options *options = &pass->options;
-  return options->past_end && !options->typed && !options->foreign && !options->jit &&
-         !tables_may_move(pass) &&
-         !LLVMGetNamedFunction(pass->module, "GC_set_all_interior_pointers");
-}
-
-/* Only an inbounds step down is known to start from the object: an integer may hide an address. */
-static LLVMValueRef stepped_from(struct pass *pass, LLVMValueRef value) {
-  int64_t step = 0;
-  LLVMValueRef old = bridge_strip_offset(value, &step);
-  if (step < 0) return cells_cover_their_ends(pass) ? LLVMIsALoadInst(old) : NULL;
-  if (LLVMGetInstructionOpcode(value) == LLVMAdd && ir_constant(LLVMGetOperand(value, 1), &step))
-    old = LLVMGetOperand(value, 0);
-  return step > 0 ? LLVMIsALoadInst(old) : NULL;
-}
-
-static bool keeps_its_target(struct plan *plan, struct write *write) {
-  int64_t step = 0;
-  if (write->kind == WRITE_UPDATE)
-    return LLVMGetAtomicRMWBinOp(write->instruction) == LLVMAtomicRMWBinOpAdd &&
-           ir_constant(write_value(write), &step) && step > 0;
-  if (write->kind != WRITE_STORE ||
-      LLVMGetOrdering(write->instruction) != LLVMAtomicOrderingNotAtomic)
-    return false;
-  LLVMValueRef old = stepped_from(plan->pass, write_value(write));
-  if (!old || LLVMGetVolatile(old) || LLVMGetOrdering(old) != LLVMAtomicOrderingNotAtomic ||
-      !is_same_slot(LLVMGetOperand(old, 0), write_address(write)) ||
-      !path_is_clear(plan, old, write, may_write_or_synchronise))
-    return false;
-  write->witness = old;
-  return true;
-}
 
 static bool points_into_destination(const struct write *write) {
   return (write->kind == WRITE_STORE || write->kind == WRITE_EXCHANGE) &&

@@ -82,17 +82,23 @@ static void check_rule(struct plan *plan, const struct write *write, enum rule r
   case RULE_SELF_REFERENCE:
     check_value(plan, write, TRI_CLAIM_SAME_TARGET, write_address(write));
     break;
-  case RULE_SAME_TARGET: check_value(plan, write, TRI_CLAIM_SAME_TARGET, witness); break;
+  case RULE_SAME_TARGET:
+    if (!witness && write->kind == WRITE_STORE)
+      witness = emit_load_word(pass, write_address(write), 0);
+    check_value(plan, write, TRI_CLAIM_SAME_TARGET, witness);
+    break;
   default: break;
   }
 }
 
-/* A step down stays in its object only if cells have a spare byte. */
+/* A step down stays in its object only if cells have a spare byte. A store with no witness may be
+ * one, whatever its offset. */
 static void ask_for_padding(struct pass *pass, const struct write *write) {
   static const char name[] = "tricolor.padding";
   int64_t step = 0;
   bridge_strip_offset(write_value(write), &step);
-  if (step >= 0 || LLVMGetNamedFunction(pass->module, name)) return;
+  bool may_go_down = step < 0 || (write->kind == WRITE_STORE && !write->witness);
+  if (!may_go_down || LLVMGetNamedFunction(pass->module, name)) return;
   LLVMValueRef constructor =
       ir_begin_helper(pass, name, LLVMFunctionType(pass->void_type, NULL, 0, false));
   ir_call(pass, "tri_rt_needs_padding", pass->void_type, NULL, 0);

@@ -11,9 +11,9 @@
 
 #include <string.h>
 
-#include "analysis/handover.h"
 #include "analysis/plan.h"
 #include "analysis/rules.h"
+#include "coalesce/handover.h"
 #include "lower/cards.h"
 #include "lower/claims.h"
 #include "lower/emit.h"

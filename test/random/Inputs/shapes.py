@@ -97,6 +97,11 @@ PLAIN_DISGUISES = [
     # Only a pointer past its end holds a stack, and then steps down.
     "{ Ref $t = $N; $t->inside = @full_stack($Y); age(); $t->inside -= sizeof(Ref); age();"
     " Ref top = *(Ref *)$t->inside; $t->inside = NULL; $P = top; }",
+    "{ Ref $t = $N; $t->inside = @full_stack($Y); age(); $t->inside -= 3; if (last_id & 1) age();"
+    " $t->inside -= 5; age(); Ref top = *(Ref *)$t->inside; $t->inside = NULL; $P = top; }",
+    # What the second step starts from is no longer in the slot.
+    "{ Ref young = $Y; Ref $t = $N; char *old = (char *)young + 2; $e->inside = old - 1; age();"
+    " $t->inside = old - 1; $e->inside = NULL; }",
 ]
 
 # A program that promises integers=off may not do these.

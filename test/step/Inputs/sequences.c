@@ -90,6 +90,16 @@ static void step_down_from_end(void) {
   *slot = NULL;
 }
 
+/* On one path the second step takes its old value from the first. */
+static void step_twice(void) {
+  char **cursor = (char **)&stage->small->slots[FAR];
+  *cursor += sizeof(Victim);
+  elsewhere();
+  *cursor -= sizeof(Victim) / 2;
+  if (!one) elsewhere();
+  *cursor -= sizeof(Victim) / 2;
+}
+
 Ref past_victim;
 
 /* A step down from another slot's value changes this slot's target. */
@@ -292,6 +302,7 @@ const struct sequence sequences[] = {
     SEQUENCE(any_size, 1, 0),
     SEQUENCE(step_down, 0, 0),
     SEQUENCE(step_down_from_end, 1, 0),
+    SEQUENCE(step_twice, 0, 0),
     SEQUENCE(step_from_elsewhere, 1, 0),
     SEQUENCE(after_numbers, 1, 0),
     SEQUENCE(copied_union, 1, 0),

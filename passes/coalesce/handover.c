@@ -1,5 +1,5 @@
 /* Only cost depends on the answer: if both the anchor and its copy stay live, that takes a move. */
-#include "analysis/handover.h"
+#include "coalesce/handover.h"
 
 #include "support/ir.h"
 

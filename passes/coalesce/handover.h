@@ -1,6 +1,6 @@
 /* Whether a copy of a write's anchor, made just before the write, can take over from the anchor. */
-#ifndef TRICOLOR_ANALYSIS_HANDOVER_H
-#define TRICOLOR_ANALYSIS_HANDOVER_H
+#ifndef TRICOLOR_COALESCE_HANDOVER_H
+#define TRICOLOR_COALESCE_HANDOVER_H
 
 #include "analysis/plan.h"
 
