@@ -47,6 +47,8 @@ class Program:
         # An exposed object is scanned in every pause, which would hide a missing barrier.
         if seed % 3 == 0:
             self.mix.append((3, self.one_of(shapes.UNSEEN)))
+        if "typed" not in options:
+            self.mix.append((1.5, self.one_of(shapes.STEPS)))
         if "integers=off" in options or "pieces=off" in options:
             self.mix.append((4, self.one_of(shapes.NUMBERS)))
 

@@ -94,14 +94,18 @@ PLAIN_DISGUISES = [
     "$a[$k] = $v; qsort($a, $na, sizeof(Ref), by_id);",
     "{ __int128 $t; memcpy(&$t, &$e->pair, 16); $e->pair.left = NULL; memcpy($a + $c, &$t, 16); }",
     "$a[$k] = $v; memmove($a + $c, $b, roll(4) * sizeof(Ref));",
+]
+
+# Stored pointers that step down. Typed code keeps their barriers.
+STEPS = [
     # Only a pointer past its end holds a stack, and then steps down.
     "{ Ref $t = $N; $t->inside = @full_stack($Y); age(); $t->inside -= sizeof(Ref); age();"
     " Ref top = *(Ref *)$t->inside; $t->inside = NULL; $P = top; }",
     "{ Ref $t = $N; $t->inside = @full_stack($Y); age(); $t->inside -= 3; if (last_id & 1) age();"
     " $t->inside -= 5; age(); Ref top = *(Ref *)$t->inside; $t->inside = NULL; $P = top; }",
-    # What the second step starts from is no longer in the slot.
-    "{ Ref young = $Y; Ref $t = $N; char *old = (char *)young + 2; $e->inside = old - 1; age();"
-    " $t->inside = old - 1; $e->inside = NULL; }",
+    # The step starts from another slot.
+    "{ Ref from = $Y; from->inside = (char *)($Y) + 2; Ref $t = $N; STILL_HELD(from);"
+    " $t->inside = from->inside - 1; from->inside = NULL; }",
 ]
 
 # A program that promises integers=off may not do these.
