@@ -1,6 +1,7 @@
 /* Moves an anchor's marks up the dominator tree, to where they run least often: out of a loop, or
- * from several branches to their fork. A mark is harmless on any address, so it may run on a path
- * that never writes. It is never moved down, so no early exit can skip it. */
+ * from several branches to their fork. A mark is harmless on any address, but frequencies are only
+ * estimates, so it goes onto a path that never writes only to leave a loop. It is never moved down,
+ * so no early exit can skip it. */
 #include "coalesce/hoist.h"
 
 #include "analysis/plan.h"
@@ -24,6 +25,7 @@ struct candidate {
   double cost_below; /* of the cheapest way to cover the marks under this block */
   double runs_below; /* of the marks in that way */
   bool has_mark, is_cheaper;
+  bool leaves_loop; /* one of those marks is in a loop that this block is not in */
 };
 
 struct hoister {
@@ -65,6 +67,40 @@ static void add_chain(struct hoister *hoister, const struct write *write) {
   }
 }
 
+static bool is_marked_in(struct hoister *hoister, const struct candidate *like,
+                         LLVMBasicBlockRef block) {
+  size_t index = map_get_pair(&hoister->index[like->side], like->anchor, block);
+  const struct candidate *found = index ? &hoister->candidates.items[index - 1] : NULL;
+  return found && (found->has_mark || found->is_cheaper);
+}
+
+/* Whether every way on from the candidate meets a mark that it would replace, or is an error. */
+static bool is_inevitable(struct hoister *hoister, const struct candidate *candidate) {
+  LLVMBasicBlockRef blocks[MOST_LEVELS] = {candidate->block};
+  size_t count = 1;
+  for (size_t next = 0; next < count; next++) {
+    LLVMValueRef last = LLVMGetBasicBlockTerminator(blocks[next]);
+    if (LLVMIsAReturnInst(last)) return false;
+    for (unsigned i = 0; i < (LLVMIsAInvokeInst(last) ? 1 : LLVMGetNumSuccessors(last)); i++) {
+      LLVMBasicBlockRef block = LLVMGetSuccessor(last, i);
+      if (block == candidate->block ||
+          !flow_block_dominates(hoister->flow, candidate->block, block))
+        return false;
+      size_t known = 0;
+      while (known < count && blocks[known] != block) known++;
+      if (known < count || is_marked_in(hoister, candidate, block)) continue;
+      if (count == MOST_LEVELS) return false;
+      blocks[count++] = block;
+    }
+  }
+  return true;
+}
+
+static bool is_in_deeper_loop(struct flow *flow, LLVMBasicBlockRef block, LLVMBasicBlockRef above) {
+  struct loop *loop = flow_loop(flow, block);
+  return loop && !loop_contains(loop, above);
+}
+
 /* Prices a candidate whose children are priced, and then each ancestor that was waiting for it. */
 static void price(struct hoister *hoister, struct candidate *candidate) {
   while (!candidate->waiting_children) {
@@ -72,12 +108,15 @@ static void price(struct hoister *hoister, struct candidate *candidate) {
     if (!candidate->parent && candidate->has_mark) return;
     double runs = flow_frequency(hoister->flow, candidate->block), here = runs + SIZE_COST;
     candidate->is_cheaper = !candidate->has_mark && here < 0.999 * candidate->cost_below &&
-                            runs <= 1.001 * candidate->runs_below;
+                            runs <= 1.001 * candidate->runs_below &&
+                            (candidate->leaves_loop || is_inevitable(hoister, candidate));
     if (!candidate->parent) return;
     struct candidate *parent = &hoister->candidates.items[candidate->parent - 1];
     bool is_here = candidate->has_mark || candidate->is_cheaper;
     parent->cost_below += is_here ? here : candidate->cost_below;
     parent->runs_below += is_here ? runs : candidate->runs_below;
+    parent->leaves_loop |= (!is_here && candidate->leaves_loop) ||
+                           is_in_deeper_loop(hoister->flow, candidate->block, parent->block);
     parent->waiting_children--;
     candidate = parent;
   }

@@ -30,6 +30,22 @@ neither:
   ret void
 }
 
+; The estimates for the two writes add up to one, but neither may ever run.
+; CHECK-LABEL: function keep_below_two_tests{{$}}
+define void @keep_below_two_tests(ptr %d, ptr %s, i1 %a, i1 %b) {
+  br i1 %a, label %first, label %between
+first:
+  store ptr %s, ptr %d ; CHECK-NEXT: insertion=kept
+  br label %between
+between:
+  br i1 %b, label %second, label %done
+second:
+  store ptr %s, ptr %d ; CHECK-NEXT: insertion=kept
+  br label %done
+done:
+  ret void
+}
+
 !llvm.dbg.cu = !{!1}
 !llvm.module.flags = !{!0}
 !0 = !{i32 2, !"Debug Info Version", i32 3}
