@@ -45,8 +45,8 @@ int main() {
   volatile long count = 100000;
   assert(carried(count) == count * (count - 1) / 2);
   long length = 0;
-  for (Node *node = listed(nullptr, count); node; node = node->next)
-    assert(node->value == length++);
+  for (Node *node = listed(nullptr, count); node; node = node->next, length++)
+    assert(node->value == length);
   assert(length == count);
 
   // The slow path still unwinds.
