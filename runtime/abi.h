@@ -209,9 +209,34 @@ enum tri_claim {
 #define TRI_PREFIX_MARK UINT64_C(0x2172c01c69b774d5)
 struct tri_prefix {
   int32_t entry; /* from the function to where instrumented code enters it */
-  uint32_t gap;  /* the bytes that -fsanitize=function puts between this and the function */
+  uint32_t gap;  /* the bytes that the compiler puts between this and the function */
   uint64_t mark;
 };
+
+enum { TRI_MOST_GAP = 128 };
+
+/* A call's *label* is its callee's name, perhaps after one byte that is TRI_LABEL and some flags.
+ */
+enum {
+  TRI_LABEL = 0x10,
+  TRI_LABEL_JUMP = 1,    /* what stands for the callee is one jump, to it or to its PLT entry */
+  TRI_LABEL_SHALLOW = 2, /* it stores no reference by way of a pointer that it finds in an object */
+  TRI_LABEL_IF_GLIBC =
+      4, /* only if it lies in glibc is it shallow, or without that flag, harmless */
+  TRI_LABEL_FLAGS = 7,
+};
+
+/* A direct call goes through `entry`, which starts at a stub. The stub may jump to tri_rt_link with
+ * the arguments untouched, this in r11 or x9, and the callee in r10 or x10. */
+struct tri_link {
+  void *entry;
+  int32_t label; /* its distance from this struct */
+  /* Four bits for each integer register of the arguments, the first lowest: 0 if it gives nothing,
+   * 1 if it may be an object, or one more than the number of words that it points at. */
+  uint32_t gifts;
+};
+/* Returns lookup(null, name, version), from a call that lies in the module. */
+typedef void *tri_lookup_caller(void (*lookup)(void), const char *name, const char *version);
 
 /* Allocators of scanned memory. Instrumented code calls tri_inner_NAME, so NAME is left to other
  * code, and exposes its result. */
@@ -290,15 +315,20 @@ uintptr_t tri_rt_heal(void *slot, uintptr_t value);
 void tri_rt_heal_range(void *start, size_t size);
 
 /* Returns where to call `function`. If it has no barriers or is null, that is the function itself,
- * and what the `count` words point at is exposed. `name`, which may be null, and the return address
- * `site` are for the report. If later calls need not come here, the result is stored in `*link`
+ * and what the `count` words point at is exposed. `name` is a label or null, and the return address
+ * `site` is for the report. If later calls need not come here, the result is stored in `*link`
  * too, unless `link` is null. */
 void *tri_rt_enter(void *function, void **link, const char *name, const void *site,
                    const uintptr_t *words, size_t count);
+void tri_rt_link(void); /* see struct tri_link */
+/* Unless `*is_done` is set, sets it and binds the module's PLT entries for functions with barriers,
+ * so that their first calls expose nothing. */
+void tri_rt_bind(tri_lookup_caller *call, char *is_done);
 /* A function that was called by code without barriers exposes its results: one that it returns, or
- * one that it may have stored in `*place`. */
+ * those that it may have stored in `*place` or in a range. */
 void *tri_rt_give(void *result, const char *name);
 void tri_rt_give_from(const uintptr_t *place, const char *name);
+void tri_rt_give_range(const void *start, size_t size, const char *name);
 /* Declares that a loaded library, whose file name starts with `name`, writes no references. */
 void tri_rt_trust_library(const char *name);
 /* Empties TRI_KNOWN_TABLE. A module that can be unloaded calls it from its last destructor. */

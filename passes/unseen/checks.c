@@ -4,10 +4,11 @@
 #include "support/build.h"
 #include "support/calls.h"
 #include "support/ir.h"
-#include "unseen/forward.h"
+#include "unseen/targets.h"
 #include "unseen/words.h"
 
 #include <stdio.h>
+#include <string.h>
 
 static LLVMValueRef words_in(struct pass *pass, LLVMValueRef local) {
   LLVMValueRef count =
@@ -43,8 +44,7 @@ static LLVMValueRef helper_for(struct pass *pass, LLVMValueRef *arguments, unsig
 }
 
 static LLVMValueRef emit_slow_path(struct pass *pass, LLVMValueRef call, LLVMValueRef callee,
-                                   const char *name) {
-  LLVMValueRef text = *name ? ir_string(pass, name) : LLVMConstNull(pass->pointer);
+                                   LLVMValueRef text) {
   LLVMValueRef site = LLVMGetBasicBlockParent(LLVMGetInsertBlock(pass->builder));
   struct words words = {0};
   for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
@@ -67,14 +67,28 @@ static LLVMValueRef emit_slow_path(struct pass *pass, LLVMValueRef call, LLVMVal
   return entry;
 }
 
+/* To write by way of a pointer that it has loaded, assembly needs two accesses, or a call. */
+static bool may_follow_pointers(LLVMValueRef code) {
+  size_t length = 0, accesses = 0;
+  const char *text = LLVMGetInlineAsmAsmString(code, &length);
+  for (size_t i = 0; i < length; i++) accesses += text[i] == '(' || text[i] == '[';
+  accesses += strstr(LLVMGetInlineAsmConstraintString(code, &length), "*m") != NULL;
+  return accesses > 1 || strstr(text, "call") || strstr(text, "bl ") || strstr(text, "blr");
+}
+
 void expose_operands(struct pass *pass, LLVMValueRef call) {
+  LLVMValueRef code = LLVMIsAInlineAsm(LLVMGetCalledValue(call));
+  LLVMValueRef label = label_for(pass, code ? "inline assembly" : ir_callee_name(call),
+                                 code && !may_follow_pointers(code) ? TRI_LABEL_SHALLOW : 0);
   ir_before(pass, call);
-  emit_slow_path(pass, call, LLVMConstNull(pass->pointer), "inline assembly");
+  emit_slow_path(pass, call, LLVMConstNull(pass->pointer), label);
 }
 
 static LLVMValueRef load_entry(struct pass *pass, uint64_t table, LLVMValueRef index) {
-  LLVMValueRef place =
-      LLVMBuildGEP2(pass->builder, pass->pointer, ir_fixed_address(pass, table), &index, 1, "");
+  /* Not a GEP: x86's constant hoisting would keep its base in a register. */
+  LLVMValueRef offset = LLVMBuildMul(pass->builder, index, ir_word(pass, pass->word_size), "");
+  LLVMValueRef place = ir_to_pointer(
+      pass, LLVMBuildAdd(pass->builder, ir_displace(pass, offset), ir_word(pass, table), ""));
   LLVMValueRef load = ir_own(pass, LLVMBuildLoad2(pass->builder, pass->pointer, place, ""));
   /* x86 keeps loads in order, and folds only plain ones into the instructions that use them. */
   if (!target_is(pass, "x86_64") && table == TRI_KNOWN_TABLE)
@@ -103,12 +117,14 @@ static void call_apart(struct pass *pass, LLVMValueRef call, LLVMValueRef entry,
 void check_callee(struct pass *pass, LLVMValueRef call) {
   LLVMBuilderRef builder = pass->builder;
   ir_before(pass, call);
-  if (ir_callee(call)) forward_use_true_address(ir_callee(call));
-  LLVMValueRef callee = ir_to_pointer(pass, LLVMGetCalledValue(call));
-  LLVMValueRef index = ir_to_word(
-      pass,
+  struct target target = {LLVMGetCalledValue(call), LLVMConstNull(pass->pointer)};
+  if (ir_callee(call)) target = target_of(pass, ir_callee(call));
+  LLVMValueRef callee = ir_to_pointer(pass, target.code);
+  LLVMValueRef low =
       LLVMBuildTrunc(builder, ir_to_word(pass, ir_callee(call) ? ir_opaque(pass, callee) : callee),
-                     LLVMInt16TypeInContext(pass->context), ""));
+                     LLVMInt16TypeInContext(pass->context), "");
+  /* Opaque, or code generation would work it out again after the branch. */
+  LLVMValueRef index = ir_opaque(pass, ir_to_word(pass, low));
   LLVMValueRef is_unknown =
       LLVMBuildICmp(builder, LLVMIntNE, load_entry(pass, TRI_KNOWN_TABLE, index), callee, "");
   bool has_entry =
@@ -116,7 +132,7 @@ void check_callee(struct pass *pass, LLVMValueRef call) {
   bool is_plain = LLVMIsACallInst(call) && LLVMGetTailCallKind(call) != LLVMTailCallKindMustTail;
   LLVMBasicBlockRef paths[] = {LLVMGetInsertBlock(builder), NULL};
   ir_if(pass, is_unknown, call, true);
-  LLVMValueRef entries[] = {NULL, emit_slow_path(pass, call, callee, ir_callee_name(call))};
+  LLVMValueRef entries[] = {NULL, emit_slow_path(pass, call, callee, target.label)};
   if (!has_entry) return;
   if (is_plain) {
     call_apart(pass, call, entries[1], index);

@@ -11,7 +11,7 @@
 #include "support/pass.h"
 
 void check_callee(struct pass *pass, LLVMValueRef call);
-/* Exposes the operands of inline assembly. */
+/* Exposes the operands of inline assembly, or of a call, whatever its callee. */
 void expose_operands(struct pass *pass, LLVMValueRef call);
 
 #endif

@@ -14,8 +14,6 @@
 
 /* Fills `bodies`, which maps each new first entry to its second. */
 void make_entries(struct pass *pass, struct map *bodies);
-/* Whether the function is certainly defined here, with barriers. */
-bool is_surely_ours(LLVMValueRef function);
 /* The loader runs an ifunc's resolver before there are any tables or objects. */
 bool is_resolver(LLVMValueRef function);
 

@@ -127,12 +127,11 @@ static void treat_call(struct pass *pass, LLVMValueRef call, const struct map *b
   }
 }
 
-/* Other code may be loaded where this module was. A program's own modules are never unloaded. */
+/* Other code may be loaded where this module was. Even one built for a program may be linked into
+ * a shared library. */
 static void forget_when_unloaded(struct pass *pass) {
   static const char name[] = "tricolor.forget";
-  if (LLVMGetModuleFlag(pass->module, "PIE Level", strlen("PIE Level")) ||
-      LLVMGetNamedFunction(pass->module, name))
-    return;
+  if (LLVMGetNamedFunction(pass->module, name)) return;
   LLVMValueRef destructor =
       ir_begin_helper(pass, name, LLVMFunctionType(pass->void_type, NULL, 0, false));
   ir_call(pass, "tri_rt_forget_functions", pass->void_type, NULL, 0);

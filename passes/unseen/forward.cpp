@@ -48,9 +48,11 @@ LLVMValueRef forward_call(LLVMBuilderRef builder, LLVMValueRef callee) {
   return wrap(call);
 }
 
-LLVMValueRef forward_clone(LLVMValueRef function) {
+LLVMValueRef forward_clone(LLVMValueRef function, LLVMValueRef *values, size_t count) {
   ValueToValueMapTy copies;
-  return wrap(CloneFunction(unwrap<Function>(function), copies));
+  Function *made = CloneFunction(unwrap<Function>(function), copies);
+  while (count--) values[count] = wrap(static_cast<Value *>(copies[unwrap(values[count])]));
+  return wrap(made);
 }
 
 void forward_take_over(LLVMValueRef front, LLVMValueRef function) {

@@ -13,7 +13,8 @@ extern "C" {
 LLVMValueRef forward_new(LLVMValueRef model, const char *name);
 /* Emits a call of `callee`, which is called as the builder's function is, with its arguments. */
 LLVMValueRef forward_call(LLVMBuilderRef builder, LLVMValueRef callee);
-LLVMValueRef forward_clone(LLVMValueRef function);
+/* Replaces each of the `count` values, which are the function's, with its copy. */
+LLVMValueRef forward_clone(LLVMValueRef function, LLVMValueRef *values, size_t count);
 /* Gives `front` the name, linkage and uses of `function`, which becomes internal. */
 void forward_take_over(LLVMValueRef front, LLVMValueRef function);
 /* Has a declaration's address read from the GOT. Else it may be that of a PLT stub. */

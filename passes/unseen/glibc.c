@@ -1,10 +1,9 @@
 #include "unseen/glibc.h"
 
-#include <stdbool.h>
 #include <string.h>
 
-/* test/unseen/glibc.test checks both lists against the headers. Each name has a space on both
- * sides. */
+/* test/unseen/glibc.test checks the first two lists against the headers. Each name has a space on
+ * both sides. */
 // clang-format off
 static const char reads[] = " "
     "strlen strnlen strcmp strncmp strcasecmp strncasecmp strcoll strchr strrchr strchrnul strstr "
@@ -35,6 +34,36 @@ static const char writes_data[] = " "
     "sem_destroy sem_post sem_trywait mtx_lock mtx_unlock cnd_signal cnd_broadcast ";
 // clang-format on
 
+/* These may store a pointer in what an argument points at, but in nothing beyond. */
+static const char writes_near[] =
+    " scanf fscanf sscanf vscanf vfscanf vsscanf __isoc99_scanf __isoc99_fscanf __isoc99_sscanf "
+    "__isoc99_vscanf __isoc99_vfscanf __isoc99_vsscanf __isoc23_scanf __isoc23_fscanf "
+    "__isoc23_sscanf __isoc23_vscanf __isoc23_vfscanf __isoc23_vsscanf fread fread_unlocked "
+    "__fread_chk pread pread64 getline getdelim __getdelim asprintf vasprintf __asprintf_chk "
+    "__vasprintf_chk open_memstream fmemopen setvbuf setbuf freopen freopen64 fgetpos fsetpos "
+    "localtime_r gmtime_r mktime timegm strptime ctime ctime_r asctime asctime_r strtod_l strtof_l "
+    "strtol_l strtoul_l wcstol wcstoul wcstod wcstok mbsrtowcs wcsrtombs wmemcpy wmemmove wmemset "
+    "iconv getopt getopt_long getaddrinfo freeaddrinfo getnameinfo getsockname getpeername "
+    "getsockopt socketpair pipe2 fcntl fcntl64 epoll_ctl getrandom getentropy getpwnam_r "
+    "getpwuid_r "
+    "regcomp regexec regfree regerror glob globfree posix_memalign mmap mmap64 mremap mlock "
+    "munlock "
+    "tcgetattr tcsetattr uname times setrlimit setitimer sigaltstack getcontext makecontext dladdr "
+    "backtrace syslog __syslog_chk mkstemp mkdtemp fstatat fstatat64 lgamma_r modfl frexpl sincosf "
+    "sincosl remquof remquol pthread_once pthread_key_create pthread_attr_init "
+    "pthread_attr_destroy "
+    "pthread_attr_setstack pthread_attr_setstacksize pthread_attr_setdetachstate "
+    "pthread_attr_getstack pthread_getattr_np pthread_mutexattr_init pthread_mutexattr_settype "
+    "pthread_mutexattr_destroy pthread_barrier_init pthread_barrier_destroy pthread_spin_init "
+    "pthread_setname_np pthread_mutex_timedlock pthread_rwlock_tryrdlock pthread_rwlock_trywrlock "
+    "mtx_init mtx_destroy cnd_init cnd_destroy __cxa_atexit __cxa_thread_atexit ";
+
+/* A library may well have a function of its own with one of these names. */
+static const char everyday[] =
+    " access bind chdir chmod clock closedir creat getline getopt glob globfree mkdir open opendir "
+    "pipe random readdir readlink realpath regcomp regexec regfree remove rename rewind rmdir stat "
+    "system time times uname unlink backtrace syslog getcwd gethostname ctime iconv ";
+
 static bool has(const char *list, const char *name) {
   size_t length = strlen(name);
   for (const char *found = list; length && (found = strstr(found + 1, name));)
@@ -44,5 +73,8 @@ static bool has(const char *list, const char *name) {
 
 enum glibc_effect glibc_effect(const char *name) {
   if (has(reads, name)) return GLIBC_READS;
-  return has(writes_data, name) ? GLIBC_WRITES_DATA : GLIBC_UNKNOWN;
+  if (has(writes_data, name)) return GLIBC_WRITES_DATA;
+  return has(writes_near, name) ? GLIBC_WRITES_NEAR : GLIBC_UNKNOWN;
 }
+
+bool is_everyday_name(const char *name) { return has(everyday, name); }

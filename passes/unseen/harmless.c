@@ -93,17 +93,41 @@ static const char *const cxx_readers[] = {
 static const char *const cxx_strings[] = {
     "_ZNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE",
     "_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE", NULL};
+/* Streams, locales, threads and exceptions keep pointers only in what they are given. */
+static const char *const cxx_near_writers[] = {
+    "_ZNSo", "_ZNSi", "_ZSt16__ostream_insert", "_ZSt4endl", "_ZStls", "_ZStrs", "_ZSt7getline",
+    "_ZNSt6locale", "_ZNKSt5ctype", "_ZNSt8ios_base", "_ZNSt9basic_ios", "_ZNSt15basic_streambuf",
+    "_ZNSt13basic_filebuf", "_ZNSt14basic_ifstream", "_ZNSt14basic_ofstream",
+    "_ZNSt12__basic_file", "_ZNSt7__cxx1115basic_stringbuf", "_ZNKSt7__cxx1115basic_stringbuf",
+    "_ZNSt7__cxx1118basic_stringstream", "_ZNSt7__cxx1119basic_istringstream",
+    "_ZNSt7__cxx1119basic_ostringstream", "_ZNSt6thread", "_ZNSt18condition_variable",
+    "_ZNSt9exception", "_ZNSt11logic_error", "_ZNSt13runtime_error", "_ZNSt13random_device", NULL};
 // clang-format on
 
+static const char *plain_name(LLVMValueRef function) {
+  return ir_name(function) + (*ir_name(function) == '\1');
+}
+
+static bool is_harmless_in_glibc(struct pass *pass, const char *name) {
+  enum glibc_effect effect = glibc_effect(name);
+  return effect == GLIBC_READS ||
+         (effect == GLIBC_WRITES_DATA && !barrier_of(&pass->options)->shades_old);
+}
+
 enum harm harm_of(struct pass *pass, LLVMValueRef function) {
-  const char *name = ir_name(function) + (*ir_name(function) == '\1');
+  const char *name = plain_name(function);
   if (ir_has_string_attribute(function, ATTRIBUTE_HARMLESS)) return HARM_NONE;
   if (starts_with_any(name, cxx_strings)) return HARM_IN_CALL;
-  if (!LLVMIsDeclaration(function) && LLVMGetLinkage(function) != LLVMAvailableExternallyLinkage)
-    return HARM_ANY;
+  if (!is_defined_elsewhere(function)) return HARM_ANY;
   if (is_runtime_call(name) || starts_with_any(name, cxx_readers)) return HARM_NONE;
-  enum glibc_effect effect = glibc_effect(name);
-  bool is_harmless = effect == GLIBC_READS ||
-                     (effect == GLIBC_WRITES_DATA && !barrier_of(&pass->options)->shades_old);
-  return is_harmless ? HARM_NONE : HARM_ANY;
+  if (is_harmless_in_glibc(pass, name) && !is_everyday_name(name)) return HARM_NONE;
+  return glibc_effect(name) != GLIBC_UNKNOWN || starts_with_any(name, cxx_near_writers) ? HARM_NEAR
+                                                                                        : HARM_ANY;
+}
+
+unsigned label_flags(struct pass *pass, LLVMValueRef function) {
+  const char *name = plain_name(function);
+  if (harm_of(pass, function) == HARM_ANY) return 0;
+  if (!is_everyday_name(name)) return TRI_LABEL_SHALLOW;
+  return TRI_LABEL_IF_GLIBC | (is_harmless_in_glibc(pass, name) ? 0 : TRI_LABEL_SHALLOW);
 }

@@ -12,8 +12,15 @@ void declare_harmless_libraries(struct pass *pass);
 enum harm {
   HARM_NONE,
   HARM_IN_CALL, /* it writes references only near its pointer arguments, and only during the call */
+  HARM_NEAR,    /* if it is the system's, it writes at most to the objects that it is given */
   HARM_ANY,
 };
 enum harm harm_of(struct pass *pass, LLVMValueRef function);
+/* What the runtime is to know of that: see TRI_LABEL. */
+unsigned label_flags(struct pass *pass, LLVMValueRef function);
+
+static inline bool is_defined_elsewhere(LLVMValueRef function) {
+  return LLVMIsDeclaration(function) || LLVMGetLinkage(function) == LLVMAvailableExternallyLinkage;
+}
 
 #endif

@@ -3,6 +3,7 @@
  *     call *f.link
  *     f.stub:  entry = tri_rt_enter(f, &f.link, arguments);  jump to entry
  *
+ * Most stubs only load two addresses and jump to tri_rt_link, which does that for them.
  * The link starts at the stub. If f has barriers, the first call sets it to f's entry, and from
  * then on a call costs what a direct one does. Otherwise every call exposes its arguments. */
 #ifndef TRICOLOR_UNSEEN_LINKS_H

@@ -8,6 +8,11 @@
 #include "support/references.h"
 #include "unseen/forward.h"
 
+bool is_surely_ours(LLVMValueRef function) {
+  return !LLVMIsDeclaration(function) && bridge_is_exact(function) &&
+         !ir_has_attribute(function, "naked");
+}
+
 static bool is_word(struct pass *pass, LLVMTypeRef type) {
   return LLVMGetTypeKind(type) == LLVMPointerTypeKind ||
          (LLVMGetTypeKind(type) == LLVMIntegerTypeKind &&
@@ -122,12 +127,8 @@ LLVMValueRef whole_local(struct pass *pass, LLVMValueRef call, unsigned index) {
 }
 
 bool may_have_two_entries(struct pass *pass, LLVMValueRef call) {
-  LLVMTypeRef type = LLVMGetCalledFunctionType(call);
   if (returns_twice(call) || LLVMGetInstructionCallConv(call) != LLVMCCallConv) return false;
   if (has_words(pass, LLVMTypeOf(call))) return true;
-  /* A call with no prototype looks variadic too, but then the declaration has no parameters. */
-  if (ir_callee(call) && LLVMIsFunctionVarArg(type) && LLVMCountParams(ir_callee(call)))
-    return false;
   for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
     LLVMValueRef argument = LLVMGetOperand(call, i), global = LLVMIsAGlobalVariable(argument);
     if (ir_is_pointer(argument) && !LLVMIsNull(argument) &&

@@ -8,6 +8,8 @@ struct words {
   ARRAY(LLVMValueRef) list;
 };
 
+/* Whether the function is certainly defined here, with barriers. */
+bool is_surely_ours(LLVMValueRef function);
 /* Whether the type has a pointer or a word-sized integer in it. */
 bool has_words(struct pass *pass, LLVMTypeRef type);
 /* The same for a type in memory, where IR shows only one member of a union. */

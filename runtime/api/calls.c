@@ -2,6 +2,7 @@
 #include "base/config.h"
 #include "base/os.h"
 #include "features/callees.h"
+#include "features/modules.h"
 
 static bool has_entries;
 
@@ -18,18 +19,23 @@ static void remember(uintptr_t function, uintptr_t entry) {
 
 void *tri_rt_enter(void *function, void **link, const char *name, const void *site,
                    const uintptr_t *words, size_t count) {
-  uintptr_t entry = tri_callee_entry((uintptr_t)function);
+  uintptr_t entry = tri_callee_entry_for((uintptr_t)function, name);
   if (link && (entry || !count)) STORE(link, entry ? (void *)entry : function, RELAXED);
   if (entry) {
     if (!link && tri_config.card_shift)
       remember((uintptr_t)function, entry); /* the tables are mapped */
     return (void *)entry;
   }
-  tri_callee_give(words, count, name, site);
+  tri_callee_give_to((uintptr_t)function, words, count, name, site);
   return function;
 }
 
+void tri_rt_bind(tri_lookup_caller *call, char *is_done) {
+  if (!__atomic_exchange_n(is_done, 1, __ATOMIC_RELAXED)) tri_bind_module(call, tri_callee_entry);
+}
+
 void tri_rt_forget_functions(void) {
+  tri_callee_forget();
   if (__atomic_exchange_n(&has_entries, false, __ATOMIC_RELAXED))
     tri_os_release((uintptr_t)table_at(TRI_KNOWN_TABLE), TRI_ENTRY_TABLE - TRI_KNOWN_TABLE);
 }

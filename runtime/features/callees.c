@@ -3,13 +3,14 @@
 #include "base/os.h"
 #include "base/valgrind.h"
 #include "features/exposed.h"
+#include "features/modules.h"
 #include "threads/thread.h"
 
 #include <errno.h>
 #include <link.h>
 #include <string.h>
 
-enum { MOST_TRUSTED = 64, SANITIZER_PREFIX = 8 };
+enum { MOST_TRUSTED = 64, PLAIN_PLACES = 1024 };
 #define LEAST_PAGE (4 * KIB)
 
 void (*tri_callee_watcher)(const char *name, const void *site, const uintptr_t *words,
@@ -18,6 +19,8 @@ void (*tri_callee_watcher)(const char *name, const void *site, const uintptr_t *
 /* The code of libraries that are declared harmless. It only grows. */
 static struct span trusted[MOST_TRUSTED];
 static size_t trusted_count;
+/* Functions that were found to have no barriers. One that is out of date only exposes too much. */
+static uintptr_t plain[PLAIN_PLACES];
 
 /* An ifunc's resolver may come by before there is an errno, so only this rare path uses it. */
 static NOINLINE bool is_readable(uintptr_t address) {
@@ -29,15 +32,17 @@ static NOINLINE bool is_readable(uintptr_t address) {
 
 /* ---- Entries */
 
+/* A prefix names its own distance from its function, so no other function's can be taken for it. */
 static uintptr_t entry_from_prefix(uintptr_t function) {
-  for (size_t gap = 0; gap <= SANITIZER_PREFIX; gap += SANITIZER_PREFIX) {
+  uintptr_t readable = align_down(function, LEAST_PAGE);
+  for (size_t gap = 0; gap <= TRI_MOST_GAP; gap++) {
     struct tri_prefix prefix;
     uintptr_t start = function - gap - sizeof prefix;
     /* Generated code may begin a mapping. */
-    if ((start ^ function) >= LEAST_PAGE && !is_readable(start)) return 0;
+    if (start < readable && !is_readable(readable -= LEAST_PAGE)) return 0;
     memcpy(&prefix, (void *)start, sizeof prefix);
-    if (prefix.mark == TRI_PREFIX_MARK && prefix.gap == gap)
-      return function + (uintptr_t)(intptr_t)prefix.entry;
+    if (prefix.mark == TRI_PREFIX_MARK)
+      return prefix.gap == gap ? function + (uintptr_t)(intptr_t)prefix.entry : 0;
   }
   return 0;
 }
@@ -60,12 +65,40 @@ static uintptr_t entry_of_allocator(uintptr_t function) {
   return 0;
 }
 
-uintptr_t tri_callee_entry(uintptr_t function) {
-  if (function < LEAST_PAGE) return 0;
+static uintptr_t *plain_place(uintptr_t function) {
+  return &plain[(function >> 4 ^ function >> 14) % PLAIN_PLACES];
+}
+
+static NOINLINE uintptr_t look_up(uintptr_t function) {
+  if (function < 2 * LEAST_PAGE) return 0;
   for (size_t i = LOAD(&trusted_count, ACQUIRE); i--;)
     if (contains(trusted[i], function)) return function;
   uintptr_t entry = entry_from_prefix(function);
-  return entry ? entry : entry_of_allocator(function);
+  if (!entry) entry = entry_of_allocator(function);
+  if (!entry) STORE(plain_place(function), function, RELAXED);
+  return entry;
+}
+
+uintptr_t tri_callee_entry(uintptr_t function) {
+  return LOAD(plain_place(function), RELAXED) == function ? 0 : look_up(function);
+}
+
+static unsigned flags_of(const char *label) {
+  return label && (*label & ~TRI_LABEL_FLAGS) == TRI_LABEL ? (unsigned)*label : 0;
+}
+
+uintptr_t tri_callee_entry_for(uintptr_t function, const char *label) {
+  unsigned flags = flags_of(label);
+  if (flags & TRI_LABEL_IF_GLIBC && !(flags & TRI_LABEL_SHALLOW) && tri_is_in_glibc(function))
+    return function;
+  if (!(flags & TRI_LABEL_JUMP)) return tri_callee_entry(function);
+  uintptr_t target = tri_jump_target(function), entry = tri_callee_entry(target);
+  return entry || !target ? entry : tri_callee_entry(tri_plt_target(target));
+}
+
+void tri_callee_forget(void) {
+  for (size_t i = 0; i < PLAIN_PLACES; i++)
+    if (LOAD(&plain[i], RELAXED)) STORE(&plain[i], 0, RELAXED);
 }
 
 static int trust_if_named(struct dl_phdr_info *module, size_t size, void *name) {
@@ -84,7 +117,10 @@ static int trust_if_named(struct dl_phdr_info *module, size_t size, void *name) 
 }
 
 /* The loader's lock keeps two callers apart. */
-void tri_rt_trust_library(const char *name) { dl_iterate_phdr(trust_if_named, (void *)name); }
+void tri_rt_trust_library(const char *name) {
+  dl_iterate_phdr(trust_if_named, (void *)name);
+  tri_callee_forget();
+}
 
 /* ---- Gifts. The pass knows the size of a local only in the function that declares it. Elsewhere a
  * pointer into the stack stands for the words near it. */
@@ -104,10 +140,11 @@ struct gift {
   const void *site;
   struct span stack; /* the callers' frames */
   bool is_exact;
+  void (*expose)(uintptr_t word, const char *name, const void *site);
 };
 
 static void give(const struct gift *gift, uintptr_t word, unsigned depth) {
-  if (in_heap(word)) tri_expose_at(word, gift->name, gift->site);
+  if (in_heap(word)) gift->expose(word, gift->name, gift->site);
   if (!depth || word % WORD || !contains(gift->stack, word)) return;
   struct span near = {MAX(word - WORDS_BEFORE * WORD, gift->stack.start),
                       MIN(word + WORDS_AFTER * WORD, gift->stack.end)};
@@ -119,16 +156,34 @@ static void give(const struct gift *gift, uintptr_t word, unsigned depth) {
     give(gift, load_word(slot), slot - word < VA_LIST_WORDS * WORD ? depth - 1 : 0);
 }
 
-void tri_callee_give(const uintptr_t *words, size_t count, const char *name, const void *site) {
+/* Most calls pass only numbers and memory from malloc. */
+static bool may_lead_to_heap(const uintptr_t *words, size_t count, struct span stack) {
+  while (count--)
+    if (in_heap(words[count]) || contains(stack, words[count])) return true;
+  return false;
+}
+
+static NOINLINE void give_all(struct gift gift, const uintptr_t *words, size_t count) {
+  for (size_t i = 0; i < count; i++) give(&gift, words[i], 2);
+  if (tri_callee_watcher) tri_callee_watcher(gift.name, gift.site, words, count);
+}
+
+void tri_callee_give_to(uintptr_t function, const uintptr_t *words, size_t count, const char *label,
+                        const void *site) {
   if (!heap_extent()) return;
   /* On a fiber, the end of the stack is a guess. */
   uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
-  struct gift gift = {name, site, {frame, frame + 64 * KIB}, false};
-  if (tri_local.thread && contains(tri_local.thread->stack, frame))
-    gift = (struct gift){name, site, {frame, tri_local.thread->stack.end}, true};
+  bool is_exact = tri_local.thread && contains(tri_local.thread->stack, frame);
+  struct span stack = {frame, is_exact ? tri_local.thread->stack.end : frame + 64 * KIB};
   VALGRIND_DISABLE_ERROR_REPORTING; /* the words of a local may never have been written */
-  for (size_t i = 0; i < count; i++) give(&gift, words[i], 2);
-  if (tri_callee_watcher) tri_callee_watcher(name, site, words, count);
+  if (may_lead_to_heap(words, count, stack) || tri_callee_watcher) {
+    unsigned flags = flags_of(label);
+    bool is_shallow =
+        flags & TRI_LABEL_SHALLOW && (!(flags & TRI_LABEL_IF_GLIBC) || tri_is_in_glibc(function));
+    give_all((struct gift){flags ? label + 1 : label, site, stack, is_exact,
+                           is_shallow ? tri_expose_at : tri_follow_at},
+             words, count);
+  }
   VALGRIND_ENABLE_ERROR_REPORTING;
 }
 
@@ -138,9 +193,32 @@ void *tri_rt_give(void *result, const char *name) {
   return result;
 }
 
-/* A place in the heap is a field, not a result. The function may have freed any other. */
+/* The function may have freed the memory, or have been given less of it than it could have used. */
+static void give_range(uintptr_t start, size_t size, const char *name, const void *site) {
+  uintptr_t end = align_down(start + size, WORD);
+  start = align_up(start, WORD);
+  if (!heap_extent() || start >= end) return;
+  struct span frames = {(uintptr_t)__builtin_frame_address(0), 0};
+  if (tri_local.thread && contains(tri_local.thread->stack, frames.start))
+    frames.end = tri_local.thread->stack.end;
+  if (frames.end && contains(frames, start)) {
+    end = MIN(end, frames.end);
+  } else if (!in_heap(start) || !in_heap(end - 1)) {
+    int saved = errno;
+    end = tri_os_readable_end(start, end);
+    errno = saved;
+  }
+  /* The pointers into the stack among them are the library's own. */
+  VALGRIND_DISABLE_ERROR_REPORTING;
+  for (; start < end; start += WORD)
+    if (in_heap(load_word(start))) tri_follow_at(load_word(start), name, site);
+  VALGRIND_ENABLE_ERROR_REPORTING;
+}
+
 void tri_rt_give_from(const uintptr_t *place, const char *name) {
-  if (heap_extent() && !in_heap((uintptr_t)place) && (uintptr_t)place % WORD == 0 &&
-      is_readable((uintptr_t)place))
-    tri_callee_give(place, 1, name, __builtin_return_address(0));
+  give_range((uintptr_t)place, WORD, name, __builtin_return_address(0));
+}
+
+void tri_rt_give_range(const void *start, size_t size, const char *name) {
+  give_range((uintptr_t)start, size, name, __builtin_return_address(0));
 }

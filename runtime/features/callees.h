@@ -7,8 +7,17 @@
 
 /* Where code with barriers enters the function; 0 if it has no barriers. */
 uintptr_t tri_callee_entry(uintptr_t function);
+/* The same for a call, whose label may say more: see abi.h. */
+uintptr_t tri_callee_entry_for(uintptr_t function, const char *label);
+/* For when code is unloaded. */
+void tri_callee_forget(void);
 /* Exposes what the words point at, in the heap or by way of the stack. */
-void tri_callee_give(const uintptr_t *words, size_t count, const char *name, const void *site);
+void tri_callee_give_to(uintptr_t function, const uintptr_t *words, size_t count, const char *label,
+                        const void *site);
+INLINE void tri_callee_give(const uintptr_t *words, size_t count, const char *name,
+                            const void *site) {
+  tri_callee_give_to(0, words, count, name, site);
+}
 
 /* For the runtime's own calls of a function of the program. Returns what to call in its place. */
 #define CALLBACK_GIVEN(function, ...)                                                              \

@@ -1,9 +1,11 @@
 /* Exposed objects: those into which code without barriers may write at any time.
  *
- * A library can write only to an object whose address it has been given, and it may keep that
- * address. So an object stays exposed until it dies, and a pause ends a cycle only after it has
- * scanned every exposed object that is marked. They are not roots, and what they point at is not
- * exposed. */
+ * A library can write only to an object whose address it can find, and it may keep that address. So
+ * an object stays exposed until it dies, and a pause ends a cycle only after it has scanned every
+ * exposed object that is marked. They are not roots.
+ *
+ * An exposed object is also *followed* if the library may read pointers out of it. What it points
+ * at is then followed too: as the object is first given, and again in each of those pauses. */
 #ifndef TRICOLOR_FEATURES_EXPOSED_H
 #define TRICOLOR_FEATURES_EXPOSED_H
 
@@ -13,6 +15,10 @@
 /* Exposes what `word` points at, if anything. `name` and `site` are for the report. It is safe in a
  * signal handler. */
 void tri_expose_at(uintptr_t word, const char *name, const void *site);
+/* The same, for code that may follow its pointers. The second is for an object that has none yet.
+ */
+void tri_follow_at(uintptr_t word, const char *name, const void *site);
+void tri_follow_new(uintptr_t word, const char *name, const void *site);
 
 extern uint64_t *tri_exposed; /* one bit a cell */
 INLINE bool is_exposed(struct cell cell) { return test_bit(tri_exposed, cell.bit); }
@@ -32,7 +38,7 @@ struct two_entries {
           (void (*)(void))name, (void (*)(void))tri_inner_##name};                                 \
   __attribute__((section("tricolor_outer"))) void *name parameters {                               \
     void *made = tri_inner_##name arguments;                                                       \
-    tri_expose_at((uintptr_t)made, #name, __builtin_return_address(0));                            \
+    tri_follow_new((uintptr_t)made, #name, __builtin_return_address(0));                           \
     return made;                                                                                   \
   }                                                                                                \
   void *tri_inner_##name parameters

@@ -6,6 +6,10 @@
 // RUN: %tricc -O2 %s %t.so -o %t && %run %t
 // RUN: %tricc -O2 -fno-pic -no-pie %s %t.so -o %t && %run %t
 //
+// The compiler may put other things before a function.
+// RUN: for flags in -fsanitize=kcfi -fpatchable-function-entry=5,3 '-Os -fsanitize=kcfi -fpatchable-function-entry=14,13'; do \
+// RUN:   %tricc -O2 $flags %s %S/Inputs/other.c -o %t && %run %t || exit 1; done
+//
 // Calls still go where the linker sends them.
 // RUN: %tricc -O2 -DWRAPPED -Wl,--wrap=fill %s %S/Inputs/other.c -o %t && %run %t
 #include "../core/Inputs/check.h"
@@ -34,6 +38,9 @@ enum { KEPT = 1000 };
 static void **kept[KEPT];
 
 static void *allocate(size_t size) { return GC_MALLOC(size); }
+#if __has_feature(kcfi)
+#define GC_malloc allocate /* only a function that was built with it can be called by pointer */
+#endif
 static void *(*volatile allocator)(size_t size) = allocate,
                                           *(*volatile libgcs)(size_t size) = GC_malloc;
 

@@ -4,9 +4,10 @@
 // RUN: %tricc -O2 -DPART=2 -c %s -o %t/2.o
 // RUN: for flags in -static -fuse-ld=lld; do %tricc -O2 $flags %t/1.o %t/2.o %s -o %t/a && %t/a || exit 1; done
 //
-// Code for one processor does not share a stub with code for another.
-// RUN: llvm-nm %t/a | grep -c ' shared\.stub\.' | FileCheck %s
-// CHECK: 2
+// An object can be combined with others, and have its symbols made local.
+// RUN: ld -r %t/1.o -o %t/1r.o && llvm-objcopy --keep-global-symbol=part_1 %t/1r.o
+// RUN: %tricc -O2 %t/1r.o %t/2.o %s -o %t/a && %t/a
+// RUN: %tricc -O2 %t/2.o %t/1r.o %s -o %t/a && %t/a
 #include "../core/Inputs/check.h"
 
 #include <gc.h>

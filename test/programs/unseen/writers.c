@@ -23,6 +23,7 @@
 
 #include <gc.h>
 #include <pthread.h>
+#include <string.h>
 #include <wchar.h>
 
 static void **volatile old, *volatile young;
@@ -142,6 +143,73 @@ static void from_variadic(void) { keep_variadic(give_variadic); }
 static void from_word(void) { keep_word(give_word); }
 static void from_name(void) { plain(), keep_named(); }
 
+/* It looks the object up. */
+static void **many[400];
+static volatile uintptr_t tagged_word;
+static uintptr_t look_up_word(void) { return tagged_word - 1; }
+int get(int key, void ***out) { return *out = key ? NULL : old, 1; }
+
+static void fill_by_index(void ***out, int count) {
+  for (int i = 0; i < count; i++) out[i] = i == count - 1 ? old : NULL;
+}
+static void fill_by_copy(void ***out, int count) { memcpy(out, many, count * sizeof *out); }
+static void fill_by_fixed_copy(void ***out, int count) { (void)count, memcpy(out, many, 40 * 8); }
+NOINLINE static void put(void ***out, void **object) { *out = object; }
+NOINLINE static void put_at(void ***out, int index, void **object) { put(out + index, object); }
+static void fill_by_helper(void ***out, int count) { (void)count, put(out + 39, old); }
+static void fill_by_helpers(void ***out, int count) { put_at(out, count - 1, old); }
+
+static void from_looked_up_word(void) {
+  tagged_word = (uintptr_t)(old = new_slots()) + 1, keep_word(look_up_word), tagged_word = 0;
+}
+static void filled(void (*fill)(void ***out, int count), int count) {
+  many[count - 1] = old = new_slots(), keep_filled(fill, count), many[count - 1] = NULL;
+}
+static void from_get(void) { plain(), keep_got(); }
+static void from_index(void) { filled(fill_by_index, 400); }
+static void from_copy(void) { filled(fill_by_copy, 400); }
+static void from_fixed_copy(void) { filled(fill_by_fixed_copy, 40); }
+static void from_helper(void) { filled(fill_by_helper, 40); }
+static void from_helpers(void) { filled(fill_by_helpers, 400); }
+
+/* The library follows pointers to it. */
+enum { DEEP = 1000 };
+static void **volatile head;
+
+NOINLINE static void **chain(int length, void **last) {
+  while (length--) {
+    void **node = tri_alloc(16);
+    *node = last;
+    last = node;
+  }
+  return last;
+}
+
+static void behind_list(void) { keep_last_and_cut(chain(DEEP, old = new_slots())); }
+
+/* Each of the other lists waits to be read meanwhile. */
+static void behind_table(void) {
+  void **lists = tri_alloc(10 * DEEP * sizeof *lists);
+  for (int i = 0; i < 10 * DEEP; i++) lists[i] = chain(1, i ? NULL : (old = new_slots()));
+  keep_last_and_cut(lists);
+}
+
+static void linked_for_a_call(int depth) {
+  void **context = chain(depth, NULL), **last = depth > 1 ? *context : context;
+  keep(context);
+  *last = old = new_slots();
+  keep_at_depth(context, depth);
+  *last = NULL;
+}
+static void in_context(void) { linked_for_a_call(1); }
+static void in_second_context(void) { linked_for_a_call(2); }
+
+static void linked_later(void) {
+  keep(head = chain(1, NULL)), *head = chain(DEEP, old = new_slots());
+}
+static void linked_to_own(void) { head = keep_own(), *head = chain(DEEP, old = new_slots()); }
+static void far_from_kept(void) { store_from_kept(DEEP + 1, young), head = NULL; }
+
 static void make_young(void) { young = new_token(); }
 
 static const struct {
@@ -180,7 +248,20 @@ static const struct {
              {from_large, later},
              {from_variadic, later},
              {from_word, later},
-             {from_name, later}};
+             {from_name, later},
+             {from_looked_up_word, later},
+             {from_get, later},
+             {from_index, later},
+             {from_copy, later},
+             {from_fixed_copy, later},
+             {from_helper, later},
+             {from_helpers, later},
+             {behind_list, later},
+             {behind_table, later},
+             {in_context, later},
+             {in_second_context, later},
+             {linked_later, far_from_kept},
+             {linked_to_own, far_from_kept}};
 
 NOINLINE static void without_trace(void (*volatile step)(void)) {
   step();

@@ -83,3 +83,31 @@ void keep_last_output(void (*give)(void ***out)) {
 
 __attribute__((weak)) void **named(void);
 void keep_named(void) { keep(named()); }
+
+static void **at_depth(void **node, int depth) {
+  while (depth--) node = *node;
+  return node;
+}
+void keep_at_depth(void *head, int depth) { keep(at_depth(head, depth)); }
+void store_at_depth(void *head, int depth, void *value) { *at_depth(head, depth) = value; }
+void store_from_kept(int depth, void *value) { *at_depth((void **)~kept, depth) = value; }
+
+void keep_last_and_cut(void *head) {
+  for (void **node = head, **next; node; node = next) {
+    keep(node);
+    next = *node;
+    *node = NULL;
+  }
+}
+
+void keep_filled(void (*fill)(void ***out, int count), int count) {
+  void **slots[500] = {0};
+  fill(slots, count);
+  keep(slots[count - 1]);
+}
+
+__attribute__((weak)) int get(int key, void ***out);
+void keep_got(void) {
+  void **slot = NULL;
+  if (get(0, &slot)) keep(slot);
+}

@@ -42,8 +42,16 @@ void keep_word(uintptr_t (*give)(void));
 void keep_named(void); /* from the program's own `named` */
 void store_later(void *value);
 
-/* Stores in the object that `*holder` points at, which it was never given. */
+/* Stores in the object that `*holder` points at. */
 void store_beyond(void ***holder, void *value);
+/* These follow first words: `depth` of them, or all. The last cuts each link behind it. */
+void keep_at_depth(void *head, int depth);
+void store_at_depth(void *head, int depth, void *value);
+void keep_last_and_cut(void *head);
+/* Stores `value` at `depth` from the kept slot. */
+void store_from_kept(int depth, void *value);
+void keep_filled(void (*fill)(void ***out, int count), int count); /* the last of them */
+void keep_got(void); /* from the program's own `get` */
 long count_words(void **slots, size_t count);
 
 #endif
