@@ -64,6 +64,19 @@ static void release_results(struct results *results) {
   RELEASE(results->writers.list);
 }
 
+/* An argument that is also read is nearly always a context, which most of a program's functions
+ * take. To copy them all would double the code, so its first bytes stand for it. */
+static struct output find_output(struct entries *entries, struct results *results,
+                                 LLVMValueRef argument, bool is_helper) {
+  enum { CONTEXT_BYTES = 1024 };
+  size_t before = results->writers.list.count;
+  struct output output =
+      output_of(entries->pass, &entries->summaries, argument, is_helper, &results->writers);
+  if (output.is_open && output.is_read) output = (struct output){.end = CONTEXT_BYTES};
+  if (!output.is_open) results->writers.list.count = before;
+  return output;
+}
+
 static struct results find_results(struct entries *entries, LLVMValueRef function, bool is_helper) {
   struct pass *pass = entries->pass;
   unsigned count = LLVMCountParams(function);
@@ -76,8 +89,7 @@ static struct results find_results(struct entries *entries, LLVMValueRef functio
     if (i == 0 && words_of_sret(pass, function))
       output->end = (int64_t)(words_of_sret(pass, function) * pass->word_size);
     else
-      *output = output_of(pass, &entries->summaries, LLVMGetParam(function, i), is_helper,
-                          &results.writers);
+      *output = find_output(entries, &results, LLVMGetParam(function, i), is_helper);
     results.is_stored |= is_output(*output);
     results.is_open |= output->is_open;
   }

@@ -1,5 +1,7 @@
 #include "unseen/prefix.h"
 
+#include "support/ir.h"
+
 #include <string.h>
 
 enum { SANITIZER_BYTES = 8, X86_ALIGNMENT = 16, X86_TYPE_BYTES = 5, AARCH64_CODE_BYTES = 4 };
@@ -26,15 +28,15 @@ static unsigned patchable_count(LLVMValueRef function) {
 }
 
 /* After the prefix come the type of -fsanitize=kcfi, the room of -fpatchable-function-entry, and
- * the type of -fsanitize=function. On x86, kcfi pads the first two to the function's alignment,
- * which this therefore fixes. */
-static unsigned settle_gap(struct pass *pass, LLVMValueRef function) {
+ * the type of -fsanitize=function. On x86, kcfi pads the first two to the code's usual alignment. A
+ * wrong answer only hides the prefix. */
+static unsigned gap_of(struct pass *pass, LLVMValueRef function) {
   unsigned gap = patchable_count(function), has_type = has_metadata(pass, function, "kcfi_type");
   if (!target_is(pass, "x86_64")) {
     gap = (gap + has_type) * AARCH64_CODE_BYTES;
   } else if (LLVMGetModuleFlag(pass->module, "kcfi", strlen("kcfi"))) {
-    if (LLVMGetAlignment(function) < X86_ALIGNMENT) LLVMSetAlignment(function, X86_ALIGNMENT);
-    unsigned alignment = LLVMGetAlignment(function);
+    bool is_small = ir_has_attribute(function, "optsize") || ir_has_attribute(function, "minsize");
+    unsigned alignment = !is_small ? X86_ALIGNMENT : has_type ? sizeof(uint32_t) : 1;
     gap = (gap + has_type * X86_TYPE_BYTES + alignment - 1) / alignment * alignment;
   }
   return gap + (has_metadata(pass, function, "func_sanitize") ? SANITIZER_BYTES : 0);
@@ -44,7 +46,7 @@ static unsigned settle_gap(struct pass *pass, LLVMValueRef function) {
 void set_prefix(struct pass *pass, LLVMValueRef function, LLVMValueRef entry) {
   LLVMValueRef distance =
       LLVMConstSub(LLVMConstPtrToInt(entry, pass->word), LLVMConstPtrToInt(function, pass->word));
-  unsigned gap = settle_gap(pass, function);
+  unsigned gap = gap_of(pass, function);
   size_t alignment = LLVMGetAlignment(function), size = sizeof(struct tri_prefix);
   LLVMValueRef fields[] = {
       LLVMConstNull(LLVMArrayType2(pass->i32, alignment > size ? (alignment - size) / 4 : 0)),

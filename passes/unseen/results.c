@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { MOST_FOLLOWED = 256, WIDEST_OUTPUT = 1024 };
+enum { MOST_FOLLOWED = 256, WIDEST_OUTPUT = 4096 };
 
 /* ---- Where a value comes from */
 
@@ -92,7 +92,7 @@ struct place {
 struct walk {
   struct pass *pass;
   const struct outputs *outputs;
-  bool is_helper, is_read;
+  bool is_helper;
   struct instructions *writers;
   struct output output, passed_on;
   struct map seen;
@@ -100,12 +100,13 @@ struct walk {
 };
 
 static void widen(struct output *output, struct place place, struct output more) {
+  more.is_read = output->is_read |= more.is_read;
   if (!is_output(more)) return;
   more.start += place.offset, more.end += place.offset;
   if (output->start < output->end && output->start < more.start) more.start = output->start;
   if (output->start < output->end && output->end > more.end) more.end = output->end;
   more.is_open |= output->is_open || !place.is_exact || more.end - more.start > WIDEST_OUTPUT;
-  *output = more.is_open ? (struct output){.is_open = true} : more;
+  *output = more.is_open ? (struct output){.is_open = true, .is_read = more.is_read} : more;
 }
 
 static void add_writer(struct walk *walk, LLVMValueRef writer, struct place place,
@@ -149,7 +150,7 @@ static void visit_copy(struct walk *walk, LLVMValueRef call, struct place place)
   int64_t size = 0;
   bool is_open = !ir_constant(LLVMGetOperand(call, 2), &size);
   if (!(source && LLVMIsGlobalConstant(source)) && (is_open || size >= walk->pass->word_size))
-    add_writer(walk, call, place, (struct output){0, size, is_open});
+    add_writer(walk, call, place, (struct output){0, size, is_open, false});
 }
 
 static struct output summary_of(const struct outputs *outputs, LLVMValueRef argument) {
@@ -190,7 +191,7 @@ static void visit_use(struct walk *walk, LLVMValueRef user, unsigned index, stru
   } else if (ir_is_call(user) && index < LLVMGetNumArgOperands(user)) {
     visit_call(walk, user, index, place);
   }
-  walk->is_read |= LLVMIsALoadInst(user) != NULL;
+  walk->output.is_read |= LLVMIsALoadInst(user) != NULL;
 }
 
 /* Nearly every function passes an argument on to another file. That is taken for an output, of one
@@ -209,7 +210,7 @@ struct output output_of(struct pass *pass, const struct outputs *outputs, LLVMVa
       visit_use(&walk, user, index, place);
     }
   }
-  if (!walk.is_read) widen(&walk.output, whole, walk.passed_on);
+  if (!walk.output.is_read) widen(&walk.output, whole, walk.passed_on);
   map_release(&walk.seen);
   RELEASE(walk.waiting);
   return walk.output;
@@ -222,7 +223,9 @@ static bool summarise(struct pass *pass, struct outputs *outputs, LLVMValueRef f
        argument = LLVMGetNextParam(argument)) {
     struct output old = summary_of(outputs, argument), now = old;
     widen(&now, (struct place){argument, 0, true}, output_of(pass, outputs, argument, true, NULL));
-    if (now.start == old.start && now.end == old.end && now.is_open == old.is_open) continue;
+    if (now.start == old.start && now.end == old.end && now.is_open == old.is_open &&
+        now.is_read == old.is_read)
+      continue;
     PUSH(outputs->all, now);
     map_set(&outputs->of_argument, argument, outputs->all.count);
     has_grown = true;

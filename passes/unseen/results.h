@@ -8,6 +8,7 @@
 struct output {
   int64_t start, end;
   bool is_open; /* they have no bounds that the pass can tell */
+  bool is_read; /* it also loads through the argument */
 };
 static inline bool is_output(struct output output) {
   return output.is_open || output.start < output.end;
