@@ -324,10 +324,9 @@ static bool may_be_reordered(LLVMValueRef gep) {
   return false;
 }
 
-static bool needs_base(struct keeper *keeper, LLVMValueRef address) {
-  return stepping_loop(keeper, address) ||
-         (LLVMIsAGetElementPtrInst(address) &&
-          (map_get(&keeper->strays, LLVMGetOperand(address, 0)) || may_be_reordered(address)));
+static bool may_pass_outside(struct keeper *keeper, LLVMValueRef address) {
+  return LLVMIsAGetElementPtrInst(address) &&
+         (map_get(&keeper->strays, LLVMGetOperand(address, 0)) || may_be_reordered(address));
 }
 
 /* Whether the address only goes into others, which have the same base held for them. To complete it
@@ -337,16 +336,15 @@ static bool is_only_a_term(struct keeper *keeper, LLVMValueRef address) {
   EACH_USE (use, address) {
     LLVMValueRef user = LLVMGetUser(use);
     if (!LLVMIsAGetElementPtrInst(user) || !is_reachable(keeper, LLVMGetInstructionParent(user)) ||
-        !needs_base(keeper, user))
+        !(may_pass_outside(keeper, user) || stepping_loop(keeper, user)))
       return false;
   }
   return true;
 }
 
 static void protect(struct keeper *keeper, LLVMValueRef address) {
-  if (!needs_base(keeper, address)) return;
   struct loop *loop = stepping_loop(keeper, address);
-  if (!loop && is_only_a_term(keeper, address)) return;
+  if (!loop && (!may_pass_outside(keeper, address) || is_only_a_term(keeper, address))) return;
   LLVMValueRef base = base_of(keeper, address);
   if (base == address || !may_be_in_heap(keeper->pass, base)) return;
   bool base_is_invariant =
