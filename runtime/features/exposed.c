@@ -113,10 +113,35 @@ INLINE uintptr_t target_of(struct cell cell, uintptr_t slot) {
   return kind >= TRI_WORD_FAT ? fat_target(cell, slot, kind) : load_word(slot);
 }
 
-static void read_cell(struct walk *walk, struct cell cell) {
+/* The first word of the span that may name a cell that lacks its bit in `followed` or in `also`.
+ * Nearly all the time goes here, so it knows only small cells. */
+INLINE uintptr_t skip_settled(uintptr_t slot, uintptr_t end, const uint64_t *also) {
+  size_t extent = heap_extent();
+  uintptr_t base = tri_heap.base;
+  const struct block *blocks = tri_heap.blocks;
+  const uint64_t *bits = followed;
+  for (; slot < end; slot += WORD) {
+    size_t offset = load_word(slot) - base, index = offset >> TRI_BLOCK_SHIFT;
+    if (offset >= extent) continue;
+    if (LOAD(&blocks[index].kind, ACQUIRE) != BLOCK_SMALL) break;
+    size_t bit = index * MAX_CELLS + (offset % BLOCK_SIZE * blocks[index].reciprocal >> 32);
+    uint64_t both =
+        LOAD(&bits[bit / 64], RELAXED) & (also ? LOAD(&also[bit / 64], RELAXED) : ~0ULL);
+    if (!(both >> bit % 64 & 1)) break;
+  }
+  return slot;
+}
+
+INLINE void read_words(struct walk *walk, struct cell cell, struct span words) {
   struct cell target;
-  for (uintptr_t slot = cell.start; slot < cell.start + cell.size; slot += WORD)
-    if (find_cell(target_of(cell, slot), &target)) reach(walk, target);
+  for (uintptr_t slot = words.start; slot < words.end; slot += WORD) {
+    if (cell.block->contents == CONTENTS_AMBIGUOUS) slot = skip_settled(slot, words.end, NULL);
+    if (slot < words.end && find_cell(target_of(cell, slot), &target)) reach(walk, target);
+  }
+}
+
+static void read_cell(struct walk *walk, struct cell cell) {
+  read_words(walk, cell, (struct span){cell.start, cell.start + cell.size});
 }
 
 static void end_walk(struct walk *walk, void (*read)(struct walk *walk, struct cell cell)) {
@@ -138,13 +163,12 @@ static void read_again(struct walk *walk, struct cell cell, uintptr_t word) {
   struct span near = words_near(cell, word, NEAR_WORDS);
   size_t left = AGAIN_WORDS;
   for (uintptr_t slot = near.start; slot < near.end; slot += WORD) {
-    struct cell second, third;
+    struct cell second;
     uintptr_t target = target_of(cell, slot);
     if (!find_cell(target, &second) || !reach(walk, second)) continue;
     struct span next = words_near(second, target, MIN(left, NEAR_WORDS));
     left -= (next.end - next.start) / WORD;
-    for (; next.start < next.end; next.start += WORD)
-      if (find_cell(target_of(second, next.start), &third)) reach(walk, third);
+    read_words(walk, second, next);
   }
 }
 
@@ -214,37 +238,51 @@ static void scan_again(uintptr_t start, uintptr_t end) {
 }
 
 /* One reading serves both to follow and to mark, unless the marker has layouts to mind. */
-INLINE void read_and_scan(struct walk *walk, struct cell cell) {
-  if (!is_marked(cell) || cell.block->contents != CONTENTS_AMBIGUOUS || tri_config.typed) {
-    if (is_marked(cell)) scan_again(cell.start, cell.start + cell.size);
-    read_cell(walk, cell);
-    return;
-  }
-  for (uintptr_t slot = cell.start; slot < cell.start + cell.size; slot += WORD) {
-    struct cell target;
+static bool can_scan(const struct block *block) {
+  return block->contents == CONTENTS_AMBIGUOUS && !tri_config.typed;
+}
+
+static void scan_marked(struct walk *walk, struct span cells) {
+  struct cell target;
+  for (uintptr_t slot = cells.start;
+       (slot = skip_settled(slot, cells.end, tri_heap.marks)) < cells.end; slot += WORD) {
     uintptr_t word = load_word(slot);
     if (!find_cell(word, &target)) continue;
     reach(walk, target);
     if (!is_marked(target)) tri_mark_ambiguous(word);
   }
-  tri_marker.work += cell.size / WORD;
+  tri_marker.work += (cells.end - cells.start) / WORD;
 }
 
-static void read_and_scan_added(struct walk *walk, struct cell cell) { read_and_scan(walk, cell); }
+static void read_and_scan(struct walk *walk, struct cell cell) {
+  if (is_marked(cell) && can_scan(cell.block)) {
+    scan_marked(walk, (struct span){cell.start, cell.start + cell.size});
+    return;
+  }
+  if (is_marked(cell)) scan_again(cell.start, cell.start + cell.size);
+  read_cell(walk, cell);
+}
 
 /* It reads white cells too, since this pause may yet mark them. */
+static void follow_in_block(struct walk *walk, size_t index) {
+  const struct block *block = &tri_heap.blocks[index];
+  for (size_t word = 0; block->kind != BLOCK_FREE && word * 64 < block->cells; word++) {
+    uint64_t left = bitmap_of(followed, index)[word];
+    struct patch marked = {cell_at(index, word * 64).start, (uint32_t)block->cell_size, 0, 0};
+    if (block->kind == BLOCK_SMALL && can_scan(block))
+      marked.scattered = left & bitmap_of(tri_heap.marks, index)[word];
+    for (left &= ~marked.scattered; left; left &= left - 1)
+      read_and_scan(walk, cell_at(index, word * 64 + (size_t)__builtin_ctzll(left)));
+    while (marked.scattered) scan_marked(walk, next_run(&marked));
+  }
+}
+
 static void follow_all(void) {
   struct walk walk;
   size_t work = tri_marker.work;
   begin_walk(&walk, "what exposed objects point at", __builtin_return_address(0), true);
-  FOR_EACH_BLOCK (index) {
-    const uint64_t *bits = bitmap_of(followed, index);
-    if (tri_heap.blocks[index].kind == BLOCK_FREE) continue;
-    for (size_t word = 0; word * 64 < tri_heap.blocks[index].cells; word++)
-      for (uint64_t left = bits[word]; left; left &= left - 1)
-        read_and_scan(&walk, cell_at(index, word * 64 + (size_t)__builtin_ctzll(left)));
-  }
-  end_walk(&walk, read_and_scan_added);
+  FOR_EACH_BLOCK (index) follow_in_block(&walk, index);
+  end_walk(&walk, read_and_scan);
   allow((tri_marker.work - work) * WORD);
 }
 
