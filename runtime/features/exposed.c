@@ -4,6 +4,7 @@
 #include "base/os.h"
 #include "base/stats.h"
 #include "features/exposures.h"
+#include "features/modules.h"
 #include "mark/mark.h"
 #include "threads/thread.h"
 
@@ -277,11 +278,20 @@ static void follow_in_block(struct walk *walk, size_t index) {
   }
 }
 
+static void follow_variables(struct walk *walk) {
+  const struct vector *variables = tri_named_variables();
+  struct cell cell;
+  FOR_EACH (struct span, variable, variables)
+    for (uintptr_t slot = variable->start; slot < variable->end; slot += WORD)
+      if (find_cell(load_word(slot), &cell)) reach(walk, cell);
+}
+
 static void follow_all(void) {
   struct walk walk;
   size_t work = tri_marker.work;
   begin_walk(&walk, "what exposed objects point at", __builtin_return_address(0), true);
   FOR_EACH_BLOCK (index) follow_in_block(&walk, index);
+  follow_variables(&walk);
   end_walk(&walk, read_and_scan);
   allow((tri_marker.work - work) * WORD);
 }

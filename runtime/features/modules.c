@@ -14,7 +14,7 @@ INLINE int32_t int_at(uintptr_t address) {
 }
 
 #ifdef __x86_64__
-enum { JUMP_SLOT = R_X86_64_JUMP_SLOT };
+enum { JUMP_SLOT = R_X86_64_JUMP_SLOT, GOT_SLOT = R_X86_64_GLOB_DAT, ADDRESS = R_X86_64_64 };
 
 INLINE bool skip(uintptr_t *address, const char *bytes) {
   size_t count = 0;
@@ -42,7 +42,7 @@ uintptr_t tri_plt_target(uintptr_t address) {
   return skip(&address, "\xff\x25") ? load_word(relative(address)) : 0;
 }
 #else
-enum { JUMP_SLOT = R_AARCH64_JUMP_SLOT };
+enum { JUMP_SLOT = R_AARCH64_JUMP_SLOT, GOT_SLOT = R_AARCH64_GLOB_DAT, ADDRESS = R_AARCH64_ABS64 };
 
 INLINE uint32_t code_at(uintptr_t address) { return (uint32_t)int_at(address); }
 INLINE uintptr_t after_bti(uintptr_t address) {
@@ -77,7 +77,7 @@ struct module {
   uintptr_t inside, base;
   struct span code; /* the segment of `inside` */
   const ElfW(Dyn) * dynamic;
-  bool is_library;
+  bool is_library, is_writable;
 };
 
 static int take_if_inside(struct dl_phdr_info *info, size_t size, void *argument) {
@@ -88,7 +88,8 @@ static int take_if_inside(struct dl_phdr_info *info, size_t size, void *argument
        part++) {
     struct span span = {found.base + part->p_vaddr, found.base + part->p_vaddr + part->p_memsz};
     if (part->p_type == PT_DYNAMIC) found.dynamic = (const ElfW(Dyn) *)span.start;
-    if (part->p_type == PT_LOAD && contains(span, result->inside)) found.code = span;
+    if (part->p_type == PT_LOAD && contains(span, result->inside))
+      found.code = span, found.is_writable = part->p_flags & PF_W;
   }
   if (found.code.end) *result = found;
   return found.code.end != 0;
@@ -171,4 +172,84 @@ void tri_bind_module(tri_lookup_caller *call, uintptr_t (*is_wanted)(uintptr_t f
     if (target && target != *slot) STORE(slot, target, RELAXED);
     if (!target) (void)dlerror();
   }
+}
+
+/* ---- Variables that libraries without barriers name */
+
+static struct vector variables; /* of struct span */
+static unsigned long long changes_seen;
+
+static const ElfW(Sym) * defined_by_name(const struct module *module, const char *name) {
+  const uint32_t *gnu = table_of(module, DT_GNU_HASH), *old = table_of(module, DT_HASH);
+  const ElfW(Sym) *symbols = table_of(module, DT_SYMTAB);
+  const char *strings = table_of(module, DT_STRTAB);
+  for (size_t i = 0; !gnu && old && i < old[1]; i++)
+    if (!strcmp(strings + symbols[i].st_name, name)) return &symbols[i];
+  if (!gnu || !gnu[0]) return NULL;
+  /* The numbers of buckets, of unhashed symbols and of words of a filter; then those tables. */
+  const uint32_t *buckets = gnu + 4 + (size_t)2 * gnu[2], *chains = buckets + gnu[0];
+  uint32_t hash = 5381;
+  for (const char *letter = name; *letter; letter++) hash = 33 * hash + (uint8_t)*letter;
+  for (size_t i = buckets[hash % gnu[0]]; i; i = chains[i - gnu[1]] & 1 ? 0 : i + 1)
+    if (!strcmp(strings + symbols[i].st_name, name)) return &symbols[i];
+  return NULL;
+}
+
+static void add_variable(uintptr_t address, const char *name) {
+  struct module home = module_at(address);
+  const ElfW(Sym) *symbol = home.is_writable ? defined_by_name(&home, name) : NULL;
+  if (!symbol || home.base + symbol->st_value != address) return;
+  PUSH(struct span, &variables, align_up(address, WORD),
+       align_down(MIN(address + symbol->st_size, home.code.end), WORD));
+}
+
+static bool has_barriers(const struct module *module) {
+  const char *strings = table_of(module, DT_STRTAB);
+  size_t size = value_of(module, DT_STRSZ);
+  return !strings || memmem(strings, size, "tri_attach", sizeof "tri_attach") ||
+         memmem(strings, size, "tri_rt_attach_anywhere", sizeof "tri_rt_attach_anywhere");
+}
+
+static int add_variables(struct dl_phdr_info *info, size_t size, void *unused) {
+  (void)size, (void)unused;
+  struct module module = {.base = info->dlpi_addr};
+  for (const ElfW(Phdr) *part = info->dlpi_phdr; part < info->dlpi_phdr + info->dlpi_phnum; part++)
+    if (part->p_type == PT_DYNAMIC)
+      module.dynamic = (const ElfW(Dyn) *)(module.base + part->p_vaddr);
+  const ElfW(Rela) *slots = table_of(&module, DT_RELA);
+  const ElfW(Sym) *symbols = table_of(&module, DT_SYMTAB);
+  const char *strings = table_of(&module, DT_STRTAB);
+  if (!slots || has_barriers(&module)) return 0;
+  for (size_t i = value_of(&module, DT_RELASZ) / sizeof *slots; i--;) {
+    const ElfW(Sym) *symbol = &symbols[ELF64_R_SYM(slots[i].r_info)];
+    size_t type = ELF64_R_TYPE(slots[i].r_info);
+    if (type != GOT_SLOT && type != ADDRESS) continue;
+    uintptr_t address;
+    memcpy(&address, (void *)(module.base + slots[i].r_offset), sizeof address);
+    /* A stopped thread may be loading it. */
+    if (!address && type == GOT_SLOT && ELF64_ST_BIND(symbol->st_info) == STB_GLOBAL)
+      changes_seen = 0;
+    const char *name = strings + symbol->st_name;
+    bool is_type_table = name[0] == '_' && name[1] == 'Z' && name[2] == 'T';
+    if (ELF64_ST_TYPE(symbol->st_info) != STT_FUNC && !is_type_table)
+      add_variable(address - (uintptr_t)slots[i].r_addend, name);
+  }
+  return 0;
+}
+
+static int count_changes(struct dl_phdr_info *info, size_t size, void *changes) {
+  (void)size;
+  *(unsigned long long *)changes = info->dlpi_adds + info->dlpi_subs;
+  return 1;
+}
+
+const struct vector *tri_named_variables(void) {
+  unsigned long long changes = 0;
+  dl_iterate_phdr(count_changes, &changes);
+  if (changes != changes_seen) {
+    changes_seen = changes;
+    variables.size = 0;
+    dl_iterate_phdr(add_variables, NULL);
+  }
+  return &variables;
 }
