@@ -7,6 +7,7 @@
 #include "support/ir.h"
 #include "support/references.h"
 #include "unseen/forward.h"
+#include "unseen/glibc.h"
 
 bool is_surely_ours(LLVMValueRef function) {
   return !LLVMIsDeclaration(function) && bridge_is_exact(function) &&
@@ -138,10 +139,12 @@ bool may_have_two_entries(struct pass *pass, LLVMValueRef call) {
   return false;
 }
 
-/* Under moving, even a reader must not meet an old address. */
+/* Under moving, even a reader must not meet an old address. LLVM takes a function for a reader by
+ * its name, which an everyday one does not prove. */
 bool may_expose(struct pass *pass, LLVMValueRef call, unsigned index) {
   if (ir_call_attribute(call, index + 1, "elementtype") ||
-      (!pass->options.moving && forward_only_reads(call, index)))
+      (!pass->options.moving && forward_only_reads(call, index) &&
+       !is_everyday_name(ir_callee_name(call))))
     return false;
   return words_behind(pass, call, index) || whole_local(pass, call, index) ||
          may_be_scanned(pass, LLVMGetOperand(call, index));

@@ -2,11 +2,12 @@
 // all that its arguments lead to.
 // RUN: %tricc -O2 %s -o %t && %run %t | FileCheck %s --check-prefix=GLIBC
 // RUN: %tricc -O2 -fPIC %s -o %t && %run %t | FileCheck %s --check-prefix=GLIBC
-// RUN: %clang -O2 -DLIBRARY -c %s -o %t.o
+// RUN: %clang -O2 -fno-builtin -DLIBRARY -c %s -o %t.o
 // RUN: %tricc -O2 %s %t.o -o %t && %run %t | FileCheck %s --check-prefix=OTHER
-// GLIBC: bind 0, getline 1, sscanf 1
-// OTHER: bind 3, getline 3, sscanf 1
+// GLIBC: remove 0, bind 0, getline 1, sscanf 1
+// OTHER: remove 3, bind 3, getline 3, sscanf 1
 #ifdef LIBRARY
+int remove(void) { return 0; }
 int bind(void) { return 0; }
 long getline(void) { return 0; }
 #else
@@ -35,8 +36,10 @@ static int newly_exposed(void) {
 
 int main(void) {
   FILE *empty = fopen("/dev/null", "r");
-  struct node *lists[] = {new_list(3), new_list(3), new_list(3)};
-  (void)bind(-1, &lists[0]->address, sizeof lists[0]->address);
+  struct node *lists[] = {new_list(3), new_list(3), new_list(3), new_list(3)};
+  (void)remove(lists[3]->address.sa_data);
+  printf("remove %d, ", newly_exposed());
+  if (bind(-1, &lists[0]->address, sizeof lists[0]->address) > 0) return 1;
   printf("bind %d, ", newly_exposed());
   (void)getline(&lists[1]->line, &lists[1]->size, empty);
   printf("getline %d, ", newly_exposed());
