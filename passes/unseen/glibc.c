@@ -56,7 +56,13 @@ static const char writes_near[] =
     "pthread_attr_getstack pthread_getattr_np pthread_mutexattr_init pthread_mutexattr_settype "
     "pthread_mutexattr_destroy pthread_barrier_init pthread_barrier_destroy pthread_spin_init "
     "pthread_setname_np pthread_mutex_timedlock pthread_rwlock_tryrdlock pthread_rwlock_trywrlock "
-    "mtx_init mtx_destroy cnd_init cnd_destroy __cxa_atexit __cxa_thread_atexit ";
+    "mtx_init mtx_destroy cnd_init cnd_destroy __cxa_atexit __cxa_thread_atexit "
+    "__xstat __fxstat __lxstat __xstat64 __fxstat64 __lxstat64 statfs statvfs statx utimes "
+    "futimens "
+    "utimensat getrlimit64 clock_getres sched_getaffinity sched_setaffinity timerfd_settime "
+    "gethostbyname inet_aton inet_addr getpwnam getgrnam strtoll_l strtoull_l strftime_l mbrlen "
+    "swprintf vswprintf fgets_unlocked __xpg_strerror_r __strcpy_chk __strncpy_chk __strcat_chk "
+    "__memset_chk ";
 
 /* A library may well have a function of its own with one of these names. */
 static const char everyday[] =
