@@ -42,7 +42,7 @@ static bool may_allocate(struct decision *decision, struct map *visited, LLVMVal
   enum { MOST_CALLEES = 64 };
   struct graph *graph = decision->graph;
   if (allocates(graph->pass, call)) return true;
-  if (!is_real_call(call)) return false;
+  if (!is_real_call(call) || ir_is_hold(call)) return false;
   if (ir_callee(call) && LLVMIsDeclaration(ir_callee(call)))
     return is_open_call(graph->pass, decision->open, call);
   if (!lent_objects(graph, call) && !ir_callee(call)) return true;

@@ -110,6 +110,24 @@ static void write_words(struct graph *graph, LLVMValueRef writer, const struct t
   }
 }
 
+static void note_referring(struct graph *graph, const struct touch *access) {
+  EACH_OBJECT (object, graph, access->at.objects & ~graph->escaped)
+    for (size_t i = access->first; i < access->end; i++) object->referring |= UINT32_C(1) << i;
+}
+
+/* Whether a value that is no pointer may be a tagged reference, or a copy of a union. */
+static bool may_disguise_reference(struct pass *pass, LLVMValueRef store) {
+  LLVMValueRef value = LLVMGetOperand(store, 0);
+  LLVMTypeRef type = LLVMTypeOf(value);
+  if (LLVMIsAConstant(value) || ir_is_pointer(value) || fixed_size(pass, type) < WORD ||
+      LLVMIsAZExtInst(value) || LLVMIsASExtInst(value))
+    return false;
+  LLVMOpcode opcode = LLVMGetInstructionOpcode(value);
+  if ((opcode == LLVMAdd || opcode == LLVMSub || opcode == LLVMMul) && LLVMGetNSW(value))
+    return LLVMIsAPtrToIntInst(LLVMGetOperand(value, 0));
+  return lane_type(type) == pass->word || !accesses_number(pass, store);
+}
+
 static void follow_store(struct graph *graph, LLVMValueRef store) {
   LLVMValueRef value = LLVMGetOperand(store, 0);
   struct touch access = access_of(graph, store, 1, value);
@@ -119,6 +137,7 @@ static void follow_store(struct graph *graph, LLVMValueRef store) {
   if (!access.is_pointer || (access.at.objects & graph->escaped))
     graph_escape(graph, stored.objects, STAY_STORED);
   bool holds_heap = !is_constant && (stored.objects & graph->escaped);
+  if (holds_heap || may_disguise_reference(graph->pass, store)) note_referring(graph, &access);
   write_words(graph, store, &access, access.is_pointer ? stored : elsewhere, holds_heap);
 }
 
@@ -129,6 +148,7 @@ static void follow_bulk(struct graph *graph, LLVMValueRef call) {
   struct touch to = access_at(graph, operand(graph, call, 0), (uint64_t)size);
   struct touch from = access_at(graph, operand(graph, call, 1), (uint64_t)size);
   lose_contents(graph, &from);
+  if (!LLVMIsAMemSetInst(call)) note_referring(graph, &to);
   bool clears = LLVMIsAMemSetInst(call) && LLVMIsNull(LLVMGetOperand(call, 1));
   write_words(graph, call, &to, clears ? (struct targets){0} : elsewhere, !LLVMIsAMemSetInst(call));
 }
@@ -173,6 +193,7 @@ static bool follow_into(struct graph *graph, LLVMValueRef call, LLVMValueRef cal
 static void follow_call(struct graph *graph, LLVMValueRef call) {
   const char *name = ir_callee_name(call);
   if (ir_starts_with(name, "llvm.lifetime.") || ir_starts_with(name, "llvm.prefetch")) return;
+  if (ir_is_hold(call) && is_own(graph->pass, call)) return;
   if (LLVMIsAMemIntrinsic(call)) {
     follow_bulk(graph, call);
     return;

@@ -26,7 +26,8 @@ struct object {
   uint64_t size;
   enum stay stay;
   struct targets words[OBJECT_WORDS];
-  bool holds_heap; /* a pointer to something that is not followed may be stored in it */
+  uint32_t referring; /* bit i: word i may be given a reference to the heap, of any type */
+  bool holds_heap;    /* a pointer to something that is not followed may be stored in it */
 };
 
 struct body {

@@ -7,6 +7,7 @@
 #include "escape/slots.h"
 
 #include "escape/merges.h"
+#include "escape/owners.h"
 #include "support/bridge.h"
 #include "support/build.h"
 #include "support/ir.h"
@@ -125,6 +126,7 @@ void replace_with_slots(struct decision *decision) {
   struct graph *graph = decision->graph;
   struct pass *pass = graph->pass;
   drop_tail_marks(decision);
+  hold_fields(graph, decision->removed);
   EACH_OBJECT (object, graph, decision->removed)
     if (LLVMIsAInvokeInst(object->value)) split_invoke(pass, object);
   object_set scalars = replace_webs(decision);
