@@ -7,6 +7,12 @@
 #include "support/ir.h"
 #include "support/references.h"
 
+/* A longer step may be what turns a hidden or boxed pointer back into a reference. */
+static bool is_short(int64_t step) {
+  enum { PAGE = 4096 };
+  return step && step > -PAGE && step < PAGE;
+}
+
 static bool may_write_or_synchronise(struct plan *plan, LLVMValueRef instruction,
                                      const struct write *write) {
   (void)plan, (void)write;
@@ -34,10 +40,10 @@ static bool cells_cover_their_ends(struct pass *pass) {
 static LLVMValueRef stepped_from(struct pass *pass, LLVMValueRef value) {
   int64_t step = 0;
   LLVMValueRef old = bridge_strip_offset(value, &step);
-  if (step < 0) return cells_cover_their_ends(pass) ? LLVMIsALoadInst(old) : NULL;
+  if (step < 0) return is_short(step) && cells_cover_their_ends(pass) ? LLVMIsALoadInst(old) : NULL;
   if (LLVMGetInstructionOpcode(value) == LLVMAdd && ir_constant(LLVMGetOperand(value, 1), &step))
     old = LLVMGetOperand(value, 0);
-  return step > 0 ? LLVMIsALoadInst(old) : NULL;
+  return step > 0 && is_short(step) ? LLVMIsALoadInst(old) : NULL;
 }
 
 static bool is_plain(LLVMValueRef load) {
@@ -71,7 +77,8 @@ struct search {
 
 static LLVMValueRef without_offset(LLVMValueRef pointer) {
   int64_t offset = 0;
-  return bridge_strip_offset(pointer, &offset);
+  LLVMValueRef base = bridge_strip_offset(pointer, &offset);
+  return !offset || is_short(offset) ? base : pointer;
 }
 
 /* Whether the store changes a narrow field that it has just read as a number, as `count--` does. C
@@ -150,7 +157,7 @@ static bool steps_what_is_there(struct pass *pass, const struct write *write) {
   enum { MOST_INSTRUCTIONS = 128 };
   int64_t step = 0;
   LLVMValueRef target = bridge_strip_offset(write_value(write), &step);
-  if (!step || !cells_cover_their_ends(pass)) return false;
+  if (!is_short(step) || !cells_cover_their_ends(pass)) return false;
   struct search search = {.pass = pass, .write = write};
   search.slot_base = bridge_strip_offset(write_address(write), &search.slot_offset);
   bool holds = need_before(&search, (struct need){write->instruction, target});
@@ -165,7 +172,7 @@ bool keeps_its_target(struct plan *plan, struct write *write) {
   int64_t step = 0;
   if (write->kind == WRITE_UPDATE)
     return LLVMGetAtomicRMWBinOp(write->instruction) == LLVMAtomicRMWBinOpAdd &&
-           ir_constant(write_value(write), &step) && step > 0;
+           ir_constant(write_value(write), &step) && step > 0 && is_short(step);
   return write->kind == WRITE_STORE &&
          LLVMGetOrdering(write->instruction) == LLVMAtomicOrderingNotAtomic &&
          (steps_what_it_loaded(plan, write) || steps_what_is_there(plan->pass, write));

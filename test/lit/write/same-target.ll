@@ -66,6 +66,19 @@ define void @keep_step_down_from_outside(ptr %d, ptr %word, ptr %counter) {
   ret void
 }
 
+; It may unbox a pointer in place.
+; CHECK-LABEL: function keep_long_step{{$}}
+define void @keep_long_step(ptr %d, ptr %word, ptr %counter) {
+  %boxed = load ptr, ptr %d
+  %plain = getelementptr inbounds i8, ptr %boxed, i64 -4096
+  store ptr %plain, ptr %d ; CHECK-NEXT: insertion=kept
+  %hidden = load i64, ptr %word
+  %shown = add i64 %hidden, 4096
+  store i64 %shown, ptr %word ; CHECK-NEXT: insertion=kept
+  atomicrmw add ptr %counter, i64 4096 monotonic ; CHECK-NEXT: insertion=kept
+  ret void
+}
+
 ; CHECK-LABEL: function keep_other_slot{{$}}
 define void @keep_other_slot(ptr %d) {
   %top = load ptr, ptr %d
