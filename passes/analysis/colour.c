@@ -4,6 +4,8 @@
 
 #include "analysis/colour.h"
 
+#include <string.h>
+
 #include "analysis/barrier.h"
 #include "analysis/may_be_black.h"
 #include "analysis/may_be_white.h"
@@ -149,7 +151,9 @@ static void colour_write(struct plan *plan, struct write *write) {
   bool elides = plan->pass->options.elide || write->kind == WRITE_UNKNOWN;
   unsigned places = elides ? written_places(plan, write, &base) : PLACE_ANY;
   /* A scatter from null has whole addresses for indices. */
-  if (write->kind == WRITE_UNKNOWN && (places & PLACE_NULL)) places = PLACE_ANY;
+  if ((write->kind == WRITE_UNKNOWN || is_indexed_scatter(write->instruction)) &&
+      (places & PLACE_NULL))
+    places = PLACE_ANY;
   if (elides && inserts) write->insertion = insertion_rule(plan, write, places, base);
   if (elides && barrier->shades_old)
     write->deletion =
@@ -160,11 +164,22 @@ static void colour_write(struct plan *plan, struct write *write) {
   if (barrier->counts) colour_counts(plan, write, places);
 }
 
+/* A call writes only to the object that it is given, unless it is a scatter. */
+static void expose_if_unknown(struct plan *plan, struct write *write) {
+  if (write->kind != WRITE_UNKNOWN || plan->pass->options.foreign || write->counts ||
+      !ir_is_call(write->instruction) || !ir_is_pointer(write_address(write)) ||
+      strstr(ir_callee_name(write->instruction), "scatter"))
+    return;
+  if (write->deletion == RULE_KEPT) write->deletion = RULE_EXPOSED;
+  if (write->insertion == RULE_KEPT) write->insertion = RULE_EXPOSED;
+}
+
 void colour_writes(struct plan *plan) {
   plan->values = (struct solver){.plan = plan, .describe = describe_value};
   plan->destinations = (struct solver){.plan = plan, .describe = describe_destination};
   EACH (write, plan->writes) {
     colour_write(plan, write);
+    expose_if_unknown(plan, write);
     if (write->kind == WRITE_UNKNOWN && (has_barrier(write) || write->counts))
       pass_error(plan->pass, write->instruction,
                  "cannot tell which bytes %s writes, so cannot give it a barrier; opt it out and "

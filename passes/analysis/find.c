@@ -66,6 +66,17 @@ static void add_neon_store(struct plan *plan, LLVMValueRef call) {
   add_call(plan, call, WRITE_FOREIGN, vectors, NO_OPERAND, vectors * each);
 }
 
+/* These write some of a vector's bytes, in a row. A mark before them reads none of the rest. */
+static bool add_partial_store(struct plan *plan, LLVMValueRef call, const char *name) {
+  bool compresses = ir_starts_with(name, "masked.compressstore.");
+  bool truncates = ir_starts_with(name, "x86.avx512.mask.pmov") && strstr(name, ".mem.");
+  if ((!compresses && !truncates) || !marks_before(plan) || plan->barrier.counts) return false;
+  uint64_t size = fixed_size(plan->pass, LLVMTypeOf(LLVMGetOperand(call, compresses ? 0 : 1)));
+  if (!fits_window(plan, 0, size)) return false;
+  add_call(plan, call, WRITE_FOREIGN, compresses ? 1 : 0, NO_OPERAND, size);
+  return true;
+}
+
 static void add_unknown(struct plan *plan, LLVMValueRef call, const char *name) {
   bool has_pointer = false;
   for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
@@ -106,7 +117,11 @@ static void find_in_intrinsic(struct plan *plan, LLVMValueRef call, const char *
     add_call(plan, call, WRITE_LANES, 0, 2, 0);
   else if (starts_with_any(name, neon))
     add_neon_store(plan, call);
-  else
+  else if (!strcmp(name, "x86.sse2.maskmov.dqu"))
+    add_call(plan, call, WRITE_LANES, 2, 0, 0);
+  else if (is_indexed_scatter(call))
+    add_call(plan, call, WRITE_LANES, 0, 3, 0);
+  else if (!add_partial_store(plan, call, name))
     add_unknown(plan, call, name);
 }
 

@@ -4,6 +4,7 @@
 #include "analysis/rules.h"
 #include "support/bridge.h"
 #include "support/collections.h"
+#include "support/ir.h"
 #include "support/options.h"
 #include "support/pass.h"
 #include "support/references.h"
@@ -69,6 +70,10 @@ LLVMValueRef write_address(const struct write *write) {
 LLVMValueRef write_value(const struct write *write) {
   if (write->value_index == NO_OPERAND) return NULL;
   return LLVMGetOperand(write->instruction, write->value_index);
+}
+
+bool is_indexed_scatter(LLVMValueRef instruction) {
+  return ir_starts_with(ir_callee_name(instruction), "llvm.x86.avx512.mask.scatter");
 }
 
 enum side side_of(const struct write *write) { return write->offset < 0 ? BELOW : ABOVE; }

@@ -102,6 +102,9 @@ bool has_barrier(const struct write *write);
 LLVMValueRef write_address(const struct write *write);
 LLVMValueRef write_value(const struct write *write); /* or null */
 
+/* x86's scatter, of (base, mask, indices, values, scale). */
+bool is_indexed_scatter(LLVMValueRef instruction);
+
 /* Whether the write still needs a card mark that can go before it. */
 bool needs_early_mark(const struct plan *plan, const struct write *write);
 enum side side_of(const struct write *write);

@@ -23,6 +23,7 @@ static const struct { const char *name, *reason; } rules[] = {
         "on every path the object's card was marked, and the object has been held since"},
     [RULE_HOISTED] = {"hoisted", "one mark, before the loop or branch, serves the object's writes"},
     [RULE_RANGE] = {"range", "one barrier outside the loop covers all that the loop writes"},
+    [RULE_EXPOSED] = {"exposed", "the write's reach is unknown, so every pause scans its object"},
 };
 // clang-format on
 

@@ -21,6 +21,7 @@ enum rule {
   RULE_ALREADY_GRAY,
   RULE_HOISTED,
   RULE_RANGE,
+  RULE_EXPOSED,
 };
 
 /* As remarks and the verifier spell it. Several rules may share a name. */

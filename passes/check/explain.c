@@ -78,6 +78,9 @@ void explain_write(struct plan *plan, const struct write *write) {
                 "it shares its test and fence with the write before it");
   else if (has_barrier(write) || write->counts)
     explain_kept(plan, write);
+  else if (rule == RULE_EXPOSED)
+    pass_remark(plan->pass, write->instruction, ACCESS_WRITE, OUTCOME_KEPT, rule_name(rule),
+                rule_reason(rule));
   else
     pass_remark(plan->pass, write->instruction, ACCESS_WRITE,
                 rule >= RULE_HOISTED ? OUTCOME_MERGED : OUTCOME_REMOVED, rule_name(rule),

@@ -115,21 +115,33 @@ static LLVMValueRef is_active(struct pass *pass, LLVMValueRef call, LLVMValueRef
                          active, LLVMConstNull(pass->i1), "");
 }
 
+static LLVMValueRef lane_address(struct pass *pass, const struct write *write, LLVMTypeRef type,
+                                 LLVMValueRef lane) {
+  LLVMBuilderRef builder = pass->builder;
+  LLVMValueRef address = write_address(write), call = write->instruction;
+  if (!ir_is_pointer(address)) return LLVMBuildExtractElement(builder, address, lane, "");
+  if (!is_indexed_scatter(call)) return LLVMBuildGEP2(builder, type, address, &lane, 1, "");
+  LLVMValueRef index = LLVMBuildExtractElement(builder, LLVMGetOperand(call, 2), lane, "");
+  index = LLVMBuildIntCast2(builder, index, pass->word, true, "");
+  return ir_offset(pass, address,
+                   LLVMBuildMul(builder, index, ir_to_word(pass, LLVMGetOperand(call, 4)), ""));
+}
+
 /* The vector's address may lie outside the object that its active lanes fall in, so it is no
  * anchor. */
 struct write rewrite_as_lanes(struct plan *plan, const struct write *write) {
   struct pass *pass = plan->pass;
-  LLVMValueRef lane = NULL, vector = write_value(write), address = write_address(write);
+  LLVMValueRef lane = NULL, vector = write_value(write);
+  /* Such a scatter may have more values than indices. */
+  LLVMValueRef lanes =
+      is_indexed_scatter(write->instruction) ? LLVMGetOperand(write->instruction, 1) : vector;
   ir_before(pass, write->instruction);
-  LLVMValueRef body =
-      bridge_repeat(lane_count(pass, LLVMTypeOf(vector)), write->instruction, &lane);
+  LLVMValueRef body = bridge_repeat(lane_count(pass, LLVMTypeOf(lanes)), write->instruction, &lane);
   emit_at(pass, body);
   if (ir_is_call(write->instruction))
     ir_if(pass, is_active(pass, write->instruction, lane), body, false);
   LLVMValueRef value = LLVMBuildExtractElement(pass->builder, vector, lane, "");
-  address = ir_is_pointer(address)
-                ? LLVMBuildGEP2(pass->builder, LLVMTypeOf(value), address, &lane, 1, "")
-                : LLVMBuildExtractElement(pass->builder, address, lane, "");
+  LLVMValueRef address = lane_address(pass, write, LLVMTypeOf(value), lane);
   struct write part = store_part(plan, write, value, address, 1);
   LLVMInstructionEraseFromParent(write->instruction);
   return part;

@@ -270,6 +270,13 @@ static bool is_last_before_publication(const struct plan *plan, const struct wri
   return true;
 }
 
+static void expose_destination(struct pass *pass, const struct write *write) {
+  ir_before(pass, write->instruction);
+  LLVMValueRef object = ir_to_pointer(pass, write_address(write));
+  site_count(pass, write->instruction, ACCESS_WRITE);
+  ir_own(pass, ir_call(pass, "tri_expose", pass->void_type, &object, 1));
+}
+
 /* What a removed barrier still needs after its write. */
 static void support_rule(struct lowering *lowering, const struct write *write) {
   struct plan *plan = lowering->plan;
@@ -352,6 +359,8 @@ void lower_plan(struct plan *plan) {
   EACH (write, plan->writes) {
     emit_claims(plan, write, current(&lowering, write->witness));
     support_rule(&lowering, write);
+    if (write->insertion == RULE_EXPOSED || write->deletion == RULE_EXPOSED)
+      expose_destination(plan->pass, write);
   }
   lower_kept(&lowering);
   map_release(&lowering.copies);

@@ -1,6 +1,7 @@
 // Writes and reads whose reach the pass cannot tell are errors, never taken for roots.
 // DEFINE: %{refuse} = not %tricc -O2 -g -S %s -o %t.s
-// RUN: %{refuse} --target=x86_64-linux-gnu -mavx512f -DX86 --tri-barrier=steele 2>&1 \
+// Only libtricolor can expose an object instead.
+// RUN: %{refuse} --target=x86_64-linux-gnu -DX86 --tri-collector=foreign,dirty-function=f 2>&1 \
 // RUN:   | FileCheck %s --check-prefix=X86
 // RUN: %{refuse} --target=x86_64-linux-gnu -mavx2 -DREADS --tri-refs=typed --tri-moving=on 2>&1 \
 // RUN:   | FileCheck %s --check-prefix=READS
@@ -10,14 +11,8 @@
 // RUN:   | FileCheck %s --check-prefix=JUMP
 // RUN: %tricc -O2 -S %s -o - --target=x86_64-linux-gnu -DJUMP | FileCheck %s --check-prefix=BEFORE
 typedef long long Four __attribute__((vector_size(32)));
-typedef long long Eight __attribute__((vector_size(64)));
 
 #ifdef X86
-void scatter(Eight slots, Eight values) {
-  // X86: unknown-reach.c:[[@LINE+1]]:{{.*}}error: {{.*}}which bytes llvm.x86.avx512.mask.scatter
-  __builtin_ia32_scatterdiv8di((void *)0, 255, slots, values, 1);
-}
-
 void open_array(void **to) {
   // X86: unknown-reach.c:[[@LINE+1]]:{{.*}}error: {{.*}}which bytes this call writes
   __asm__ volatile("" : "=m"(*(void *(*)[])to));
