@@ -49,6 +49,7 @@ typedef struct {
 } View;
 
 int main(int count, char **arguments) {
+  (void)arguments;
   void *owner = open_owner();
   View *view = GC_malloc(sizeof *view);
   *view = (View){owner, count + 9};
