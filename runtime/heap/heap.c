@@ -16,7 +16,7 @@ struct heap tri_heap = {.lock = PTHREAD_MUTEX_INITIALIZER, .idle_allowed = 17 * 
 static struct area {
   uintptr_t start;
   size_t bits_per_block, mapped;
-} areas[20];
+} areas[24];
 static size_t area_count, mapped_blocks;
 
 static uint64_t *free_blocks; /* one bit a block */
@@ -94,6 +94,7 @@ static bool lay_out(uintptr_t origin, size_t span) {
   tri_heap.span = MIN(span, largest_span);
   area_count = 0;
   tri_heap.blocks = add_area(&origin, 8 * sizeof(struct block));
+  tri_heap.shortcuts = add_area(&origin, 8 * sizeof(struct shortcut));
   tri_heap.marks = tri_heap.finished = add_area(&origin, MAX_CELLS);
   tri_heap.spare = add_area(&origin, MAX_CELLS);
   tri_heap.pending = add_area(&origin, BLOCK_SIZE >> tri_config.card_shift);
@@ -178,6 +179,7 @@ void tri_heap_free(size_t first, size_t count) {
   for (size_t index = first; index < first + count; index++) {
     struct block *block = &tri_heap.blocks[index];
     STORE(&block->kind, BLOCK_FREE, RELAXED);
+    if (block->touched) tri_heap.shortcuts[index] = (struct shortcut){0};
     block->touched = 0;
     block->dirty = 1;
     put_bit(free_blocks, index, true);

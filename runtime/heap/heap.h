@@ -37,14 +37,23 @@ struct block {
   uint32_t next;
   uint32_t used_in;    /* tri_heap.cycles when it was last allocated from */
   uint16_t live_cells; /* marked by this major cycle, if a feature asks */
-  uint8_t flagged;     /* the relocator's, or the counts' */
+  uint8_t flagged;     /* the relocator's or the counts'; if untyped, the program has freed it */
   uint8_t dirty;       /* its memory is resident, and not known to be zero */
+};
+
+/* What the marker's inner loop needs of a small block in which some cell is marked. The marker
+ * fills it in, and it is all zero until then. */
+struct shortcut {
+  uint32_t reciprocal;
+  uint16_t limit; /* the offset at which its cells end; stored last, with release */
+  uint16_t size;  /* of a cell, plus one if it holds references */
 };
 
 struct heap {
   uintptr_t base;
   size_t extent; /* in bytes; it only grows */
   struct block *blocks;
+  struct shortcut *shortcuts; /* one a block */
   /* One bit a cell. The two differ only while a major cycle marks, and the table that is in use by
    * neither is all zero when a cycle starts. */
   uint64_t *marks;    /* the marker's */

@@ -2,6 +2,7 @@
 
 #include "base/os.h"
 #include "mark/feature.h"
+#include "mark/gather.h"
 
 #include <string.h>
 
@@ -13,11 +14,12 @@ enum {
 struct mark_requests tri_mark_requests;
 static bool is_minor, is_careful;
 static int watchers;
+static gatherer *gather;
 
 void tri_marker_create(struct marker *marker, size_t capacity) {
   marker->list = marker->bottom = marker->top = tri_os_map(capacity * sizeof *marker->list);
   marker->end = marker->list + capacity;
-  marker->offsets = tri_os_map((size_t)BATCH * PIECE + WORD);
+  marker->offsets = tri_os_map((size_t)BATCH * PIECE + GATHER_SPILL * WORD);
 }
 
 void tri_scan_watch(int change) {
@@ -26,6 +28,7 @@ void tri_scan_watch(int change) {
 }
 
 void tri_scan_begin(bool major) {
+  if (!gather) gather = tri_gatherer();
   is_minor = !major;
   tri_scan_watch(0);
 }
@@ -37,7 +40,6 @@ NOINLINE void tri_scan_push(struct marker *marker, uintptr_t start, uintptr_t en
     marker->top -= marker->bottom - marker->list;
     marker->bottom = marker->list;
   }
-  __builtin_prefetch((void *)start);
   if (marker->top == marker->end)
     marker->overflow(marker, (struct span){start, end});
   else
@@ -116,21 +118,8 @@ INLINE bool needs_care(uintptr_t start) {
          (tri_mark_requests.layouts && tri_heap.blocks[block_of(start)].contents == CONTENTS_TYPED);
 }
 
-/* ---- The fast path, for untyped memory. Whether a word is a pointer, and whether its target is
- * white, are both unpredictable, so it goes in steps and none branches on the answer. */
-
-/* Appends the offsets of the words that point into the heap; the piece is whole granules. A block
- * made since `extent` was read is named only by stores whose cards are still to be harvested. */
-INLINE size_t *gather(struct span piece, uintptr_t base, size_t extent, size_t *out) {
-  for (uintptr_t slot = piece.start; slot < piece.end; slot += 2 * WORD) {
-    size_t first = load_word(slot) - base, second = load_word(slot + WORD) - base;
-    *out = first;
-    out += first < extent;
-    *out = second;
-    out += second < extent;
-  }
-  return out;
-}
+/* ---- The fast path, for untyped memory. Whether a target is white is unpredictable, so it goes in
+ * steps, each of which shortens a list without branching on the answer. */
 
 /* Most words of an old object name old ones, which in a minor cycle their block alone may show. */
 INLINE size_t *keep_young(size_t *out, const size_t *end) {
@@ -142,45 +131,68 @@ INLINE size_t *keep_young(size_t *out, const size_t *end) {
   return out;
 }
 
-INLINE void shade_gathered(struct marker *marker, const size_t *end, bool is_shared) {
-  uintptr_t base = tri_heap.base;
-  struct block *blocks = tri_heap.blocks;
-  uint64_t *table = tri_heap.marks;
-  struct span *top = marker->top;
-  size_t bytes = 0;
-  bool has_room = end - marker->offsets <= marker->end - top;
-  for (const size_t *next = marker->offsets; next < end; next++) {
-    size_t offset = *next, index = offset >> TRI_BLOCK_SHIFT;
-    struct block *block = &blocks[index];
-    bool small = LOAD(&block->kind, ACQUIRE) == BLOCK_SMALL;
-    size_t number = small ? offset % BLOCK_SIZE * block->reciprocal >> 32 : 0;
-    if (UNLIKELY(!small || number >= block->cells || !has_room)) {
-      marker->top = top;
-      tri_scan_word(marker, 0, base + offset, false);
-      top = marker->top;
+/* Markers may race to fill in a shortcut, but they store the same. */
+static NOINLINE void shade_without_shortcut(struct marker *marker, size_t offset) {
+  visit_carefully(marker, 0, tri_heap.base + offset, false);
+  const struct block *block = &tri_heap.blocks[offset >> TRI_BLOCK_SHIFT];
+  if (LOAD(&block->kind, ACQUIRE) != BLOCK_SMALL || !LOAD(&block->touched, RELAXED)) return;
+  struct shortcut *shortcut = &tri_heap.shortcuts[offset >> TRI_BLOCK_SHIFT];
+  STORE(&shortcut->reciprocal, block->reciprocal, RELAXED);
+  STORE(&shortcut->size, (uint16_t)(block->cell_size + (block->contents != CONTENTS_LEAF)),
+        RELAXED);
+  STORE(&shortcut->limit, (uint16_t)(block->cells * block->cell_size), RELEASE);
+}
+
+/* Turns the offsets into the bit numbers of the white cells. A marker that is alone marks them. */
+INLINE size_t *keep_white(struct marker *marker, const size_t *end, bool is_shared) {
+  struct shortcut *shortcuts = tri_heap.shortcuts;
+  uint64_t *marks = tri_heap.marks;
+  size_t *out = marker->offsets;
+  for (const size_t *next = out; next < end; next++) {
+    size_t index = *next >> TRI_BLOCK_SHIFT, within = *next % BLOCK_SIZE;
+    if (UNLIKELY(within >= LOAD(&shortcuts[index].limit, ACQUIRE))) {
+      shade_without_shortcut(marker, *next);
       continue;
     }
-    uint64_t *marks = bitmap_of(table, index) + number / 64, bits = LOAD(marks, RELAXED);
-    uint64_t mask = UINT64_C(1) << number % 64;
-    size_t white = !(bits & mask), size = block->cell_size;
-    if (!is_shared)
-      STORE(marks, bits | mask, RELAXED);
-    else if (!white || FETCH_OR(marks, mask, RELAXED) & mask)
-      continue; /* a branch costs less than an atomic for every word */
-    size_t gray = white & (block->contents != CONTENTS_LEAF);
-    uintptr_t start = base + align_down(offset, BLOCK_SIZE) + number * size;
-    /* If it is not gray, a line that is in the cache anyway. */
-    uintptr_t wanted = (uintptr_t)top + ((start - (uintptr_t)top) & -gray);
-    __builtin_prefetch((void *)wanted);
-    __builtin_prefetch((void *)(wanted + (MIN(size - 1, 64) & -gray)));
-    *top = (struct span){start, start + size};
-    top += gray;
-    bytes += size & -white;
-    /* Not stored again, since allocating threads read its neighbours. */
-    if (UNLIKELY(!LOAD(&block->touched, RELAXED))) STORE(&block->touched, 1, RELAXED);
+    size_t bit = index * MAX_CELLS + (within * LOAD(&shortcuts[index].reciprocal, RELAXED) >> 32);
+    uint64_t before = LOAD(&marks[bit / 64], RELAXED), after = before | UINT64_C(1) << bit % 64;
+    if (!is_shared) STORE(&marks[bit / 64], after, RELAXED);
+    *out = bit;
+    out += before < after;
   }
-  marker->top = top;
+  return out;
+}
+
+INLINE void push_white(struct marker *marker, const size_t *end, bool is_shared, bool has_room) {
+  uintptr_t base = tri_heap.base;
+  struct shortcut *shortcuts = tri_heap.shortcuts;
+  uint64_t *marks = tri_heap.marks;
+  struct span *top = marker->top;
+  size_t bytes = 0;
+  for (const size_t *next = marker->offsets; next < end; next++) {
+    size_t bit = *next, index = bit / MAX_CELLS, mask = UINT64_C(1) << bit % 64;
+    if (is_shared && UNLIKELY(FETCH_OR(&marks[bit / 64], mask, RELAXED) & mask)) continue;
+    size_t size = LOAD(&shortcuts[index].size, RELAXED), is_scanned = size % 2;
+    size -= is_scanned;
+    uintptr_t start = base + index * BLOCK_SIZE + bit % MAX_CELLS * size;
+    bytes += size;
+    if (has_room) {
+      *top = (struct span){start, start + size};
+      top += is_scanned;
+    } else if (is_scanned) {
+      tri_scan_push(marker, start, start + size);
+    }
+  }
+  if (has_room) marker->top = top;
   marker->bytes += bytes;
+}
+
+INLINE void shade_gathered(struct marker *marker, const size_t *end, bool is_shared) {
+  end = keep_white(marker, end, is_shared);
+  if (LIKELY(end - marker->offsets <= marker->end - marker->top))
+    push_white(marker, end, is_shared, true);
+  else
+    push_white(marker, end, is_shared, false);
 }
 
 static NOINLINE void shade_alone(struct marker *marker, const size_t *end) {
@@ -197,7 +209,7 @@ INLINE void shade_all(struct marker *marker, const size_t *end) {
 static void scan_fast(struct marker *marker, uintptr_t start, uintptr_t end) {
   for (size_t most = (size_t)BATCH * PIECE; start < end; start += most) {
     struct span piece = {start, MIN(end, start + most)};
-    size_t *found = gather(piece, tri_heap.base, heap_extent(), marker->offsets);
+    size_t *found = gather(&piece, &piece + 1, marker->offsets);
     shade_all(marker, is_minor ? keep_young(marker->offsets, found) : found);
   }
 }
@@ -212,37 +224,53 @@ bool tri_scan_span(struct marker *marker, uintptr_t start, uintptr_t end) {
   return marker->bytes != before;
 }
 
-/* ---- Gray spans. What is pushed is prefetched, and a batch gives the lines time to arrive. */
+/* ---- Gray spans. A batch is taken from the list, and its lines are fetched while the targets of
+ * the one before are shaded. */
 
-INLINE void scan_batch(struct marker *marker, bool may_need_care) {
-  struct span copies[BATCH];
-  size_t count = MIN(gray_count(marker), BATCH), bytes = 0, unfinished = 0;
-  const struct span *batch =
+INLINE struct span *take_batch(struct marker *marker, struct span *batch) {
+  size_t count = MIN(gray_count(marker), BATCH), bytes = 0, sizes = 0;
+  const struct span *from =
       tri_config.options.breadth_first ? (marker->bottom += count) - count : (marker->top -= count);
-  size_t extent = heap_extent(), *end = marker->offsets;
-  uintptr_t base = tri_heap.base;
-  /* Nothing is pushed while the batch is still read from the list. */
-  for (const struct span *item = batch; item < batch + count; item++) {
-    struct span piece = {item->start, MIN(item->end, item->start + PIECE)};
-    bool careful = may_need_care && needs_care(item->start);
-    bytes += piece.end - piece.start;
-    if (UNLIKELY(careful || piece.end != item->end)) copies[unfinished++] = *item;
-    if (!careful) end = gather(piece, base, extent, end);
+  struct span *end = batch + count;
+  for (struct span *item = batch; item < end; item++, from++) {
+    size_t size = from->end - from->start;
+    __builtin_prefetch((void *)from->start);
+    __builtin_prefetch((char *)from->end - 1);
+    *item = *from;
+    bytes += size;
+    sizes |= size - 1;
   }
-  for (const struct span *item = copies; item < copies + unfinished; item++) {
-    if (item->end - item->start > PIECE) tri_scan_push(marker, item->start + PIECE, item->end);
-    if (may_need_care && needs_care(item->start))
-      scan_carefully(marker, item->start, MIN(item->end, item->start + PIECE));
+  for (struct span *item = batch; UNLIKELY(sizes >= PIECE) && item < end; item++) {
+    if (item->end - item->start <= PIECE) continue;
+    tri_scan_push(marker, item->start + PIECE, item->end);
+    bytes -= item->end - item->start - PIECE;
+    item->end = item->start + PIECE;
   }
-  shade_all(marker, end);
   marker->work += bytes / WORD + count * OBJECT_COST;
+  return end;
+}
+
+/* Scans the pieces that need care, and leaves the others. */
+static struct span *take_care(struct marker *marker, struct span *batch, const struct span *end) {
+  struct span *out = batch;
+  for (; batch < end; batch++)
+    if (needs_care(batch->start))
+      scan_carefully(marker, batch->start, batch->end);
+    else
+      *out++ = *batch;
+  return out;
 }
 
 void tri_scan_gray(struct marker *marker, size_t goal) {
-  if (is_careful || tri_mark_requests.layouts)
-    while (gray_count(marker) && marker->work < goal) scan_batch(marker, true);
-  else
-    while (gray_count(marker) && marker->work < goal) scan_batch(marker, false);
+  struct span batch[BATCH];
+  size_t *found = marker->offsets;
+  for (bool more = true; more;) {
+    struct span *end = marker->work < goal ? take_batch(marker, batch) : batch;
+    more = end != batch || found != marker->offsets;
+    shade_all(marker, found);
+    if (is_careful || tri_mark_requests.layouts) end = take_care(marker, batch, end);
+    found = end == batch ? marker->offsets : gather(batch, end, marker->offsets);
+  }
   if (!gray_count(marker)) marker->top = marker->bottom = marker->list;
 }
 
