@@ -3,6 +3,7 @@
 #include "base/duty.h"
 #include "base/stats.h"
 #include "base/trace.h"
+#include "cycle/team.h"
 #include "heap/cards.h"
 #include "heap/sweep.h"
 #include "mark/deferred.h"
@@ -65,6 +66,7 @@ static bool mark(const struct pause *pause) {
   struct budget budget = {pause->words, gather(first), FOREVER};
   if (pause->time != FOREVER) budget.deadline = tri_os_now() + pause->time;
   RUN_FEATURES(gather, first, &budget);
+  tri_team_mark(&budget);
   return tri_mark_to_fixed_point(&budget);
 }
 

@@ -44,6 +44,8 @@ static void unlock_pool(void) {
   STORE(&pool.is_locked, false, RELEASE);
 }
 
+bool tri_share_is_stocked(void) { return LOAD(&pool.is_stocked, RELAXED); }
+
 /* With the pool locked. The oldest spans lead to the most work. */
 static void give(struct marker *marker, size_t count) {
   for (; count; count--, marker->bottom++)

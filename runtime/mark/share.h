@@ -3,7 +3,7 @@
  * Marks are set atomically, so each object is scanned by one of them.
  *
  * Marking is over only if the pool is empty while no marker holds any work. Both are read under the
- * pool's lock. No thread may hold the work lock meanwhile. */
+ * pool's lock. No thread but a marker may hold the work lock meanwhile. */
 #ifndef TRICOLOR_MARK_SHARE_H
 #define TRICOLOR_MARK_SHARE_H
 
@@ -15,6 +15,8 @@ enum share_result {
   SHARE_STOPPED,  /* the budget ran out, or `*interrupt` was set */
 };
 
+/* A hint, which costs no lock: whether the pool has work. */
+bool tri_share_is_stocked(void);
 /* `refill` is called, with the pool locked, when all is finished. It may add work, and says whether
  * it has tried. */
 enum share_result tri_share_marking(struct budget *budget, const uint32_t *interrupt,

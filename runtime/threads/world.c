@@ -23,10 +23,16 @@ static unsigned attempts; /* that have failed since the last pause */
  * processor of the thread that woke it. */
 static bool spinning;
 
+bool (*tri_world_while_stopped)(void);
+bool tri_world_is_spinning(void) { return LOAD(&spinning, RELAXED); }
+
 /* With a timeout, it may return early. */
 static void wait_while(struct thread *self, enum thread_state state, uint64_t timeout) {
-  for (uint64_t end = tri_os_now() + SPIN; LOAD(&spinning, RELAXED) && tri_os_now() < end;)
+  for (uint64_t end = tri_os_now() + SPIN; LOAD(&spinning, RELAXED) && tri_os_now() < end;) {
     if (LOAD(&self->state, ACQUIRE) != state) return;
+    bool (*help)(void) = LOAD(&tri_world_while_stopped, RELAXED);
+    if (help && state == STOPPED && help()) end = tri_os_now() + SPIN;
+  }
   FETCH_ADD(&sleepers, 1, SEQ_CST);
   do {
     uint32_t seen = LOAD(&resumed, SEQ_CST);
@@ -151,11 +157,11 @@ bool tri_world_stop(uintptr_t stack_pointer) {
   self->stopped_at = stack_pointer;
   self->running_at = 0;
   self->signal_stack = signal_stack_at(stack_pointer);
-  if (tri_threads == self && !self->next) return true;
   unsigned running = 0;
   for (struct thread *thread = tri_threads; thread; thread = thread->next)
     running += LOAD(&thread->state, RELAXED) == RUNNING;
   STORE(&spinning, running > 1 && running <= tri_config.processors, RELAXED);
+  if (tri_threads == self && !self->next) return true;
   int number = 0;
   pid_t process = getpid();
   for (struct thread *thread = tri_threads; thread; thread = thread->next) {

@@ -13,6 +13,10 @@
 bool tri_world_stop(uintptr_t stack_pointer);
 void tri_world_await_stragglers(void);
 void tri_world_resume(void);
+/* In a pause: whether the stopped threads have processors, on which they spin. */
+bool tri_world_is_spinning(void);
+/* They call this over and over, perhaps in a signal handler. It says whether it did any work. */
+extern bool (*tri_world_while_stopped)(void);
 
 /* A parked thread touches no reference, so a pause scans it without stopping it. */
 struct parking {
