@@ -3,6 +3,7 @@
 
 #include "base/duty.h"
 #include "base/stats.h"
+#include "base/trace.h"
 #include "cycle/markers.h"
 #include "cycle/pause.h"
 #include "cycle/prefault.h"
@@ -176,20 +177,30 @@ static const char *collect_within(size_t size, uint64_t start, uint64_t allowanc
   return is_early && try_advance(size, LEAST_PAUSE) ? "pause" : "assist";
 }
 
-void tri_cycle_poll(size_t size) {
-  if (LOAD(&disabled, RELAXED) || is_quiet()) return;
-  tri_markers_prefault();
-  if (!words_owed() && !has_business(size) && !tri_prefault_is_close()) return;
+static void collect_as_owed(size_t size) {
   uint64_t start = tri_os_now();
   bool is_free =
       tri_config.options.mode == MODE_STOP || tri_pacer_is_brief() || tri_pacer_is_urgent(size);
   uint64_t allowance = is_free ? LEAST_PAUSE + SLICE_TIME : tri_duty_allowance(start);
   const char *what = collect_within(size, start, allowance);
-  if (!what && allowance >= LEAST_PAUSE && tri_prefault_is_close()) {
-    tri_prefault_wait();
-    what = "fault";
-  }
   if (what) tri_stats_pause(what, start);
+}
+
+/* This is the kernel's time, which the program would spend in faults, so it counts as no pause. */
+static void await_pages(uint64_t until) {
+  uint64_t start = tri_os_now();
+  if (start >= until || cycle_lock_depth) return;
+  if (is_marking()) tri_work_assist(SIZE_MAX, until);
+  while (tri_os_now() < until) sched_yield();
+  tri_trace_span("fault", start);
+}
+
+void tri_cycle_poll(size_t size) {
+  if (LOAD(&disabled, RELAXED) || is_quiet()) return;
+  tri_markers_prefault();
+  uint64_t turn = tri_prefault_admit(size);
+  if (words_owed() || has_business(size)) collect_as_owed(size);
+  if (turn) await_pages(turn);
 }
 
 void tri_cycle_charge(size_t bytes) {

@@ -3,13 +3,18 @@
 #include "cycle/pacer.h"
 #include "heap/heap.h"
 
-#define LEAST_HEAP (4 * MIB)     /* a smaller one is not worth a thread */
-#define LEAD (8 * MIB)           /* the most that is resident before it is needed */
-#define BRAKE (50 * MICROSECOND) /* for each block */
+#define LEAST_HEAP (4 * MIB) /* a smaller one is not worth a thread */
+/* What is resident before it is needed is this part of the heap, within these bounds. */
+#define LEAD_PARTS 16
+#define LEAST_LEAD (2 * HUGE_PAGE)
+#define MOST_LEAD (16 * MIB)
+#define BRAKE 1.5 /* with no lead left, a page is admitted in this many times its fault */
+#define SLOW_FAULT (300 * MICROSECOND) /* a quicker one is not worth waiting to avoid */
 
 /* Offsets in the heap. A stale value only costs a fault. */
-static size_t planned_at, wanted, touched;
-static uint32_t faulting; /* the page below `touched` is not ready yet */
+static size_t planned_at, wanted, touched, admitted;
+static uint64_t fault_time, last_turn;
+static bool faulting; /* the page below `touched` is not ready yet */
 
 /* The program may be faulting on the page at the heap's end already. */
 static size_t next_page(void) {
@@ -18,12 +23,16 @@ static size_t next_page(void) {
 
 bool tri_prefault_is_due(void) { return next_page() < LOAD(&wanted, RELAXED); }
 
+static size_t lead_for(size_t extent) {
+  return MIN(MAX(extent / LEAD_PARTS, LEAST_LEAD), MOST_LEAD);
+}
+
 /* A heap that grows has no free block left, so it will go on growing until a cycle ends. */
 bool tri_prefault_plan(void) {
   size_t extent = heap_extent();
   if (LIKELY(extent == LOAD(&planned_at, RELAXED)) || extent < LEAST_HEAP) return false;
   STORE(&planned_at, extent, RELAXED);
-  size_t lead = tri_pacer_is_large() ? LEAD : MIN(LEAD, tri_pacer_room());
+  size_t lead = MIN(lead_for(extent), tri_pacer_is_large() ? SIZE_MAX : tri_pacer_room());
   size_t limit = align_down(LOAD(&tri_heap.limit, RELAXED), HUGE_PAGE);
   STORE(&wanted, MIN(extent + lead, limit), RELAXED);
   return tri_prefault_is_due();
@@ -50,21 +59,32 @@ void tri_prefault_step(void) {
   bool mapped = tri_heap_map(page + HUGE_PAGE);
   uint64_t *tables[] = {tri_heap.finished, tri_heap.spare};
   unlock_heap();
+  uint64_t start = tri_os_now();
   if (mapped) touch(tri_heap.base + page, HUGE_PAGE);
   /* Marking would meet these faults hundreds at a time. */
   for (size_t i = 0; mapped && i < LENGTH(tables); i++)
     touch((uintptr_t)bitmap_of(tables[i], page / BLOCK_SIZE), HUGE_PAGE / TRI_GRANULE / 8);
+  uint64_t before = LOAD(&fault_time, RELAXED),
+           time = MIN(tri_os_now() - start, 2 * before + 4 * SLOW_FAULT);
+  STORE(&fault_time, (before + time) / 2, RELAXED);
   STORE(&faulting, false, RELAXED);
-  tri_os_wake(&faulting);
 }
 
 bool tri_prefault_is_busy(void) { return LOAD(&faulting, RELAXED); }
 void tri_prefault_after_fork(void) { faulting = false; }
 
-/* A small heap has few faults in all, and grows faster if the program takes its share of them. */
-bool tri_prefault_is_close(void) {
-  return tri_prefault_is_busy() && tri_pacer_is_large() &&
-         heap_extent() + 2 * HUGE_PAGE > LOAD(&touched, RELAXED) && !LOAD(&tri_heap.idle, RELAXED);
+/* The delay grows as the lead shrinks, so the program settles at the pace of the faults.
+ * A small heap has few faults in all, and grows faster if the program takes its share. */
+uint64_t tri_prefault_admit(size_t size) {
+  uint64_t cost = LOAD(&fault_time, RELAXED);
+  if (cost < SLOW_FAULT || !tri_prefault_is_busy() || !tri_pacer_is_large()) return 0;
+  size_t extent = heap_extent(), before = __atomic_exchange_n(&admitted, extent, __ATOMIC_RELAXED);
+  size_t lead = LOAD(&touched, RELAXED) - MIN(extent, LOAD(&touched, RELAXED));
+  if (extent <= before || lead >= lead_for(extent) || size >= HUGE_PAGE) return 0;
+  double pages = (double)MIN(extent - before, HUGE_PAGE / 8) / HUGE_PAGE;
+  double used_up = (double)(lead_for(extent) - lead) / (double)(lead_for(extent) - HUGE_PAGE);
+  uint64_t delay = (uint64_t)(pages * (double)cost * BRAKE * used_up);
+  uint64_t turn = MAX(LOAD(&last_turn, RELAXED) + delay, tri_os_now());
+  STORE(&last_turn, turn, RELAXED);
+  return turn;
 }
-
-void tri_prefault_wait(void) { tri_os_wait(&faulting, true, BRAKE); }

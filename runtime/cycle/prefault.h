@@ -12,10 +12,9 @@ bool tri_prefault_is_due(void);
 void tri_prefault_step(void);
 bool tri_prefault_is_busy(void);
 
-/* Whether the heap is about to grow into the page being touched. Many short waits then spare the
- * program one long fault. */
-bool tri_prefault_is_close(void);
-void tri_prefault_wait(void);
+/* The time until which a thread should wait before it allocates `size` more bytes, or 0. Where
+ * faults are slow, many short waits spare the program a long fault of its own. */
+uint64_t tri_prefault_admit(size_t size);
 void tri_prefault_after_fork(void);
 
 #endif
