@@ -5,6 +5,7 @@
 #include "cycle/alloc.h"
 #include "features/exposed.h"
 #include "features/pins.h"
+#include "heap/lanes.h"
 
 #include "include/gc/gc_inline.h"
 
@@ -21,12 +22,14 @@ EXPOSING_ALLOCATOR(GC_malloc_ignore_off_page, (size_t size), (size)) {
   return tri_inner_tri_alloc(size);
 }
 EXPOSING_ALLOCATOR(GC_malloc_uncollectable, (size_t size), (size)) {
-  return tri_keep(tri_inner_tri_alloc(size));
+  return tri_kind_allocate(size, UNCOLLECTABLE);
 }
 
 void *GC_malloc_atomic(size_t size) { return tri_alloc_uncleared(size); }
 void *GC_malloc_atomic_ignore_off_page(size_t size) { return tri_alloc_uncleared(size); }
-void *GC_malloc_atomic_uncollectable(size_t size) { return tri_keep(tri_alloc_uncleared(size)); }
+void *GC_malloc_atomic_uncollectable(size_t size) {
+  return tri_kind_allocate(size, ATOMIC_UNCOLLECTABLE);
+}
 
 EXPOSING_ALLOCATOR(GC_memalign, (size_t alignment, size_t size), (alignment, size)) {
   if (alignment <= TRI_GRANULE) return tri_inner_tri_alloc(size);
@@ -44,7 +47,7 @@ EXPORT int tri_inner_GC_posix_memalign(void **result, size_t alignment, size_t s
 
 int GC_posix_memalign(void **result, size_t alignment, size_t size) {
   int error = tri_inner_GC_posix_memalign(result, alignment, size);
-  if (!error) tri_expose_at((uintptr_t)*result, __func__, __builtin_return_address(0));
+  if (!error) tri_follow_new((uintptr_t)*result, __func__, __builtin_return_address(0));
   return error;
 }
 
@@ -60,7 +63,7 @@ static void *make_list(size_t size, int kind) {
 }
 
 static void expose_list(void *list, const char *name, const void *site) {
-  for (; list; list = GC_NEXT(list)) tri_expose_at((uintptr_t)list, name, site);
+  for (; list; list = GC_NEXT(list)) tri_follow_new((uintptr_t)list, name, site);
 }
 
 EXPORT void *tri_inner_GC_malloc_many(size_t size) {
@@ -106,12 +109,27 @@ REPLACEABLE wchar_t *GC_wcsdup(const wchar_t *text) {
 
 /* ---- Existing objects */
 
+/* So that a dangling pointer keeps nothing else alive. Pages that were never written stay so. */
+static void wipe(struct cell cell) {
+  for (uintptr_t slot = cell.start, end = cell.start + cell.size; slot < end; slot += WORD) {
+    if (!load_word(slot)) continue;
+    size_t size = MIN(end - slot, 4 * KIB - slot % (4 * KIB));
+    tri_fill((void *)slot, 0, size);
+    slot += size - WORD;
+  }
+}
+
 void GC_free(void *object) {
   struct cell cell;
   if (!find_cell((uintptr_t)object, &cell)) return;
-  tri_stop_keeping(cell);
-  tri_procedures_forget(cell);
-  if (LOAD(&GC_dont_gc, RELAXED)) tri_alloc_free(object);
+  /* An uncollectable object is soon old, so only a major cycle would free its cell. */
+  bool is_reused = tri_stop_keeping(cell) && cell.block->kind == BLOCK_SMALL;
+  if (cell.block->space >= UNTYPED_SPACES) tri_procedures_forget(cell);
+  if (cell.block->contents != CONTENTS_LEAF && !has_layout(cell.block)) wipe(cell);
+  if (is_reused || LOAD(&GC_dont_gc, RELAXED))
+    tri_alloc_free(object);
+  else if (cell.block->kind == BLOCK_LARGE)
+    tri_alloc_abandon(object);
 }
 
 void *GC_base(void *address) {

@@ -90,8 +90,8 @@ void *tri_kind_allocate(size_t size, int kind) {
   switch (kind) {
   case GC_I_PTRFREE: return tri_alloc_uncleared(size);
   case GC_I_NORMAL: return tri_inner_tri_alloc(size);
-  case UNCOLLECTABLE: return tri_keep(tri_inner_tri_alloc(size));
-  case ATOMIC_UNCOLLECTABLE: return tri_keep(tri_alloc_uncleared(size));
+  case UNCOLLECTABLE: return tri_keep(tri_alloc_reusing(size, false));
+  case ATOMIC_UNCOLLECTABLE: return tri_keep(tri_alloc_reusing(size, true));
   default: check_custom(kind);
   }
   unsigned space = space_for(kind, tri_size_class(size));

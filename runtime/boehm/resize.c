@@ -10,7 +10,7 @@
 #include "cycle/alloc.h"
 #include "features/exposed.h"
 #include "features/pins.h"
-#include "heap/space.h"
+#include "heap/lanes.h"
 #include "include/gc/gc_inline.h"
 #include "include/gc/gc_mark.h"
 
@@ -52,13 +52,16 @@ static void *allocate_roomy(size_t size, size_t room) {
   return object;
 }
 
-static bool resize_in_place(struct cell cell, size_t offset, size_t size) {
-  size_t used = usable_size(cell) - offset, room = cell.size - offset - (is_roomy(cell) ? WORD : 0);
-  if (size >= room || size < room / 2) return false;
-  if (size < used && (cell.block->contents != CONTENTS_LEAF || tri_kind_of(cell) != GC_I_PTRFREE))
+static bool fits_in_place(struct cell cell, size_t offset, size_t size) {
+  size_t room = cell.size - offset - (is_roomy(cell) ? WORD : 0);
+  return size < room && size >= room / 2;
+}
+
+static void resize_in_place(struct cell cell, size_t offset, size_t size) {
+  size_t used = usable_size(cell) - offset;
+  if (size < used && tri_kind_of(cell) != GC_I_PTRFREE)
     tri_fill((char *)cell.start + offset + size, 0, used - size);
   if (is_roomy(cell)) STORE(size_word(cell), offset + size, RELAXED);
-  return true;
 }
 
 static void *allocate_successor(struct cell old, size_t size) {
@@ -69,20 +72,44 @@ static void *allocate_successor(struct cell old, size_t size) {
   return tri_kind_allocate(creeps && kind == GC_I_PTRFREE ? size + size / 2 : size, kind);
 }
 
-EXPOSING_ALLOCATOR(GC_realloc, (void *object, size_t size), (object, size)) {
+/* Whether nothing is recorded of an object, and its cell can be left to a cycle. */
+INLINE bool is_ordinary(struct cell cell) {
+  return cell.block->space < UNTYPED_SPACES && !tri_is_kept(cell) && !is_exposed(cell) &&
+         !LOAD(&GC_dont_gc, RELAXED);
+}
+
+static NOINLINE void *resize(void *object, size_t size, const void *site) {
   struct cell cell;
   if (!object) return tri_inner_tri_alloc(size);
   if (!find_cell((uintptr_t)object, &cell))
     tri_abort("GC_realloc: %p is not a collected object", object);
   if (!size) return GC_free(object), NULL;
   size_t offset = (uintptr_t)object - cell.start;
-  if (resize_in_place(cell, offset, size)) return object;
+  if (fits_in_place(cell, offset, size)) return resize_in_place(cell, offset, size), object;
   void *copy = allocate_successor(cell, size);
   if (!copy) return NULL;
   if (tri_is_kept(cell)) tri_keep(copy);
   size_t length = MIN(size, usable_size(cell) - offset);
   (tri_kind_of(cell) == GC_I_PTRFREE ? memcpy : tri_copy)(copy, object, length);
-  if (is_exposed(cell)) tri_expose_at((uintptr_t)copy, "GC_realloc", __builtin_return_address(0));
-  GC_free(object);
+  if (is_exposed(cell)) tri_expose_at((uintptr_t)copy, "GC_realloc", site);
+  if (!is_ordinary(cell))
+    GC_free(object);
+  else if (cell.block->kind == BLOCK_LARGE)
+    tri_alloc_abandon(object);
+  return copy;
+}
+
+/* Most calls move a small, ordinary object to a larger cell. That one is fresh, and the promises
+ * Held and Deferred cover all of it, so the copy needs no card. */
+EXPOSING_ALLOCATOR(GC_realloc, (void *object, size_t size), (object, size)) {
+  struct cell cell;
+  if (UNLIKELY(size > TRI_SMALL || !find_cell((uintptr_t)object, &cell) || size < cell.size ||
+               cell.start != (uintptr_t)object || !is_ordinary(cell) || !tri_config.short_copy))
+    return resize(object, size, __builtin_return_address(0));
+  void *copy =
+      (cell.block->contents == CONTENTS_LEAF ? tri_alloc_uncleared : tri_inner_tri_alloc)(size);
+  if (LIKELY(copy)) memcpy(copy, object, cell.size);
+  HOLD(object);
+  HOLD(copy);
   return copy;
 }

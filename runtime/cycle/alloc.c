@@ -61,7 +61,11 @@ INLINE bool open_run(struct allocator *allocator, struct lane *lane, struct tri_
 }
 
 /* The cell may be marked, so its cards stand in for the promise Deferred. */
-static void *take_freed(struct lane *lane, size_t size) {
+static void *take_freed(struct allocator *allocator, unsigned space) {
+  if (space >= COUNT(struct lane, &allocator->lanes) || !lane_of(allocator, space)->freed)
+    return NULL;
+  struct lane *lane = lane_of(allocator, space);
+  size_t size = tri_spaces[space].cell_size;
   postpone_pauses();
   uintptr_t cell = lane->freed_in == LOAD(pause_count(), RELAXED) ? lane->freed : 0;
   lane->freed = cell ? load_word(cell) : 0;
@@ -91,6 +95,24 @@ void tri_alloc_free(void *object) {
     lane->freed_in = LOAD(pause_count(), RELAXED);
   }
   allow_pauses();
+}
+
+void tri_alloc_abandon(void *object) {
+  struct cell cell;
+  lock_heap();
+  if (find_cell((uintptr_t)object, &cell) && !has_layout(cell.block)) cell.block->flagged = true;
+  unlock_heap();
+}
+
+static void free_abandoned(void) {
+  lock_heap();
+  if (!is_marking()) tri_sweep_some(SIZE_MAX);
+  for (size_t index = 1; !is_marking() && index < block_count(); index++) {
+    const struct block *block = &tri_heap.blocks[index];
+    if (block->kind == BLOCK_LARGE && block->flagged && !has_layout(block))
+      tri_sweep_free_large(cell_at(index, 0));
+  }
+  unlock_heap();
 }
 
 /* With the heap locked. Beside other threads, a busy lane takes several blocks at once, so that
@@ -207,10 +229,7 @@ static void *take(struct thread *self, unsigned space, size_t size, bool clear) 
 
 /* A cell that needs no new block, and so no thought of collecting. */
 static void *take_at_hand(struct allocator *allocator, unsigned space) {
-  struct lane *lane =
-      space < COUNT(struct lane, &allocator->lanes) ? lane_of(allocator, space) : NULL;
-  void *object =
-      lane && UNLIKELY(lane->freed) ? take_freed(lane, tri_spaces[space].cell_size) : NULL;
+  void *object = take_freed(allocator, space);
   if (object || tri_pacer_steps() > 1) return object;
   return should_borrow(allocator, space) ? borrow(allocator, space, false)
                                          : take_cell(allocator, space);
@@ -236,18 +255,30 @@ static NOINLINE void *allocate_very_slowly(unsigned space, size_t size, bool cle
     if (object || resorts == LAST_RESORTS || size > tri_heap.limit) break;
     tri_pacer_note_need();
     tri_cycle_collect();
+    if (resorts + 1 == LAST_RESORTS) free_abandoned();
   }
   errno = saved;
   return object ? object : out_of_memory(size);
 }
 
-/* The common case is the next hole in a patch. */
-static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
+/* The common case is the next hole in a patch. Returns its first cell, or null. */
+INLINE void *take_hole(unsigned space) {
   struct thread *self = tri_local.thread;
-  if (LIKELY(self && space < COUNT(struct lane, &self->allocator.lanes)) &&
-      ITEMS(struct lane, &self->allocator.lanes)[space].rest.scattered)
-    return take_cell(&self->allocator, space);
-  return allocate_very_slowly(space, size, clear);
+  if (UNLIKELY(!self || space * sizeof(struct lane) >= self->allocator.lanes.size)) return NULL;
+  struct lane *lane = &ITEMS(struct lane, &self->allocator.lanes)[space];
+  if (!lane->rest.scattered) return NULL;
+  struct tri_run *run = space < TRI_RUNS ? &tri_rt_runs[space] : &lane->run;
+  postpone_pauses();
+  struct span hole = next_run(&lane->rest);
+  *run = (struct tri_run){hole.start + lane->rest.cell_size, hole.end, lane->rest.cell_size};
+  __asm__ volatile("" : "+r"(hole.start));
+  allow_pauses();
+  return (void *)hole.start;
+}
+
+static NOINLINE void *allocate_slowly(unsigned space, size_t size, bool clear) {
+  void *object = take_hole(space);
+  return LIKELY(object) ? object : allocate_very_slowly(space, size, clear);
 }
 
 /* The largest object that a run serves. */
@@ -259,7 +290,10 @@ static size_t capacity_of(size_t run_index) {
 }
 
 void *tri_rt_refill(size_t run_index) {
-  return allocate_slowly((unsigned)run_index, capacity_of(run_index), true);
+  if (run_index >= TRI_RUNS) __builtin_unreachable();
+  void *object = take_hole((unsigned)run_index);
+  if (LIKELY(object)) return object;
+  return allocate_very_slowly((unsigned)run_index, capacity_of(run_index), true);
 }
 
 INLINE void *allocate_in(unsigned space, size_t size, bool clear) {
@@ -284,6 +318,13 @@ INLINE void *allocate(size_t size, bool leaf, bool clear) {
 EXPOSING_ALLOCATOR(tri_alloc, (size_t size), (size)) { return allocate(size, false, true); }
 void *tri_alloc_leaf(size_t size) { return allocate(size, true, true); }
 void *tri_alloc_uncleared(size_t size) { return allocate(size, true, false); }
+
+void *tri_alloc_reusing(size_t size, bool leaf) {
+  struct thread *self = tri_local.thread;
+  void *object =
+      self ? take_freed(&self->allocator, untyped_space(tri_size_class(size), leaf)) : NULL;
+  return object ? object : allocate(size, leaf, !leaf);
+}
 
 void *tri_alloc_in(unsigned space, size_t size) {
   return size > PTRDIFF_MAX ? out_of_memory(size) : allocate_in(space, size, true);

@@ -1,11 +1,10 @@
 #include "features/pins.h"
 
-#include "features/cell_set.h"
 #include "heap/lanes.h"
 #include "mark/mark.h"
 
 static struct registry pins; /* object -> how often it is pinned; old ones have been shaded */
-static struct cell_set kept;
+struct cell_set tri_kept;
 static bool any_newly_kept;
 static uint64_t *newly_kept; /* one bit a block: a kept cell of it may be white */
 
@@ -35,7 +34,7 @@ void tri_unpin(const void *address) {
 void *tri_keep(void *object) {
   struct cell cell;
   if (!find_cell((uintptr_t)object, &cell)) return object;
-  cell_set_add(&kept, cell);
+  cell_set_add(&tri_kept, cell);
   COMPILER_FENCE();
   put_shared_bit(newly_kept, block_of(cell.start), true);
   COMPILER_FENCE();
@@ -44,11 +43,8 @@ void *tri_keep(void *object) {
   return object;
 }
 
-bool tri_stop_keeping(struct cell cell) { return cell_set_remove(&kept, cell); }
-bool tri_is_kept(struct cell cell) { return cell_set_has(&kept, cell); }
-
 static void prepare(void) {
-  cell_set_prepare(&kept);
+  cell_set_prepare(&tri_kept);
   tri_heap_add_table((void *)&newly_kept, 1);
 }
 
@@ -66,13 +62,13 @@ static void shade_run(uintptr_t start, uintptr_t end) {
 }
 
 static void shade_kept(void) {
-  if (all_are_white) tri_cell_set_visit(&kept, WHITE_MEMBERS, shade_run);
+  if (all_are_white) tri_cell_set_visit(&tri_kept, WHITE_MEMBERS, shade_run);
   all_are_white = false;
   if (!any_newly_kept) return;
   any_newly_kept = false;
   FOR_EACH_SET_BIT (block, newly_kept, block_count()) {
     put_bit(newly_kept, block, false);
-    tri_cell_set_visit_block(&kept, block, WHITE_MEMBERS, shade_run);
+    tri_cell_set_visit_block(&tri_kept, block, WHITE_MEMBERS, shade_run);
   }
 }
 
@@ -98,7 +94,7 @@ static void visit_kept(span_visitor *visit) {
   FOR_EACH (struct entry, entry, &pins.entries)
     visit((uintptr_t)&entry->key, (uintptr_t)&entry->value);
   verifier = visit;
-  tri_cell_set_visit(&kept, ALL_MEMBERS, show_addresses);
+  tri_cell_set_visit(&tri_kept, ALL_MEMBERS, show_addresses);
 }
 
 const struct feature tri_pins_feature = {

@@ -53,6 +53,23 @@ static void freeing_while_disabled(size_t size, long count) {
   GC_enable();
 }
 
+// Each takes the cell of the one before, and what it alone points at still lives.
+static void replacing_uncollectable(void) {
+  enum { HOLDERS = 100, ROUNDS = 2000 };
+  long **holders[HOLDERS] = {0}, reused = 0;
+  for (long i = 0; i < HOLDERS * ROUNDS; i++) {
+    long **old = holders[i % HOLDERS];
+    CHECK(!old || *old[2] == i - HOLDERS);
+    GC_FREE(old);
+    long **holder = holders[i % HOLDERS] = GC_MALLOC_UNCOLLECTABLE(3 * sizeof *holder);
+    CHECK(!holder[0] && !holder[2]);
+    holder[2] = new_number(i);
+    reused += holder == old;
+    make_garbage(2);
+  }
+  CHECK(reused > HOLDERS * ROUNDS / 2);
+}
+
 // They and their links are many enough that the tables are filtered in bulk.
 static void many_uncollectable(void) {
   enum { COUNT = 200000 };
@@ -116,6 +133,7 @@ int main(void) {
   left_to_finalizers(256);
   appends(true);
   appends(false);
+  replacing_uncollectable();
   many_uncollectable();
   waiting_to_be_run();
 }
