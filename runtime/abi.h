@@ -10,6 +10,8 @@
  *             small one, and at least the first TRI_WINDOW bytes of any other.
  *   Covered   A dirty card has every small object that it touches scanned whole, and any other
  *             object that it touches scanned to TRI_WINDOW bytes on either side of the card.
+ *             Both it and Held also reach TRI_WINDOW bytes on into the objects that follow, since
+ *             a program may write through a pointer that lies before the object.
  *   Cleaning  Under TRI_CLEANING_PAUSE a card turns clean only inside a pause.
  *   Roots     Every pause scans all stacks, registers, globals and thread-locals.
  *

@@ -3,6 +3,7 @@
 #include "base/os.h"
 #include "features/callees.h"
 #include "features/modules.h"
+#include "threads/stacks.h"
 
 static bool has_entries;
 
@@ -26,6 +27,7 @@ void *tri_rt_enter(void *function, void **link, const char *name, const void *si
       remember((uintptr_t)function, entry); /* the tables are mapped */
     return (void *)entry;
   }
+  note_present_stack();
   tri_callee_give_to((uintptr_t)function, words, count, name, site);
   return function;
 }

@@ -5,7 +5,9 @@
 #include "base/stats.h"
 #include "features/exposures.h"
 #include "features/modules.h"
+#include "heap/cards.h"
 #include "mark/mark.h"
+#include "threads/stacks.h"
 #include "threads/thread.h"
 
 #include <string.h>
@@ -197,15 +199,15 @@ void tri_follow_new(uintptr_t word, const char *name, const void *site) {
   for (size_t end = block_count(), index = 0;                                                      \
        (index = next_bit(exposed_blocks, index, end, true)) < end; (index)++)
 
-/* Visits the runs of cells that are both exposed and marked, but for those in `except`, if any. */
-static void visit_marked_but(uint64_t *except, span_visitor *visit) {
+/* Visits the runs of exposed cells that are in `only` and not in `except`. Either may be null. */
+static void visit_exposed(uint64_t *only, uint64_t *except, span_visitor *visit) {
   FOR_EACH_BLOCK (index) {
     const struct block *block = &tri_heap.blocks[index];
-    const uint64_t *exposed = bitmap_of(tri_exposed, index),
-                   *marks = bitmap_of(tri_heap.marks, index);
+    const uint64_t *exposed = bitmap_of(tri_exposed, index);
     for (size_t word = 0; word * 64 < block->cells; word++) {
       struct patch both = {cell_at(index, word * 64).start, (uint32_t)block->cell_size, 0,
-                           exposed[word] & marks[word]};
+                           exposed[word]};
+      if (only) both.scattered &= bitmap_of(only, index)[word];
       if (except) both.scattered &= ~bitmap_of(except, index)[word];
       if (block->kind != BLOCK_LARGE)
         visit_runs(both, visit);
@@ -215,7 +217,7 @@ static void visit_marked_but(uint64_t *except, span_visitor *visit) {
   }
 }
 
-static void visit_marked(span_visitor *visit) { visit_marked_but(NULL, visit); }
+static void visit_marked(span_visitor *visit) { visit_exposed(tri_heap.marks, NULL, visit); }
 
 /* Nobody counts or heals these words, or the library's own copy of the object's address. */
 static void pin_with_targets(uintptr_t start, uintptr_t end) {
@@ -299,9 +301,16 @@ static void follow_all(void) {
 static bool trace(struct budget *budget) {
   allowance = budget;
   if (!is_followed) follow_all();
-  if (!is_scanned) visit_marked_but(followed, scan_again);
+  if (!is_scanned) visit_exposed(tri_heap.marks, followed, scan_again);
   is_scanned = is_followed = true;
   return true;
+}
+
+/* An exposed object may be a waiting stack, or hold its registers. What a followed one points at is
+ * exposed already, if this pause has followed it. */
+static void resuming(void) {
+  if (LOAD(&tri_stacks_are_hidden, RELAXED))
+    visit_exposed(NULL, is_followed ? followed : NULL, tri_cards_dirty_targets);
 }
 
 static void stopped(void) { is_scanned = is_followed = false; }
@@ -353,4 +362,5 @@ const struct feature tri_exposed_feature = {.prepare = prepare,
                                             .trace = trace,
                                             .settle = pin_all,
                                             .prune = prune,
+                                            .resuming = resuming,
                                             .visit_gray = visit_marked};

@@ -26,10 +26,12 @@ INLINE struct block *scannable_block(uintptr_t address) {
   return LOAD(&block->touched, RELAXED) ? block : NULL;
 }
 
+/* A card also covers the start of what follows it. */
 static bool group_is_scannable(size_t group) {
-  for (uintptr_t at = group_start(group); at < group_start(group + 1); at += BLOCK_SIZE)
+  uintptr_t end = group_start(group + 1);
+  for (uintptr_t at = group_start(group); at < end; at += BLOCK_SIZE)
     if (scannable_block(at)) return true;
-  return false;
+  return in_heap(end) && scannable_block(end);
 }
 
 /* Cards are 0 or 1, so a multiplication gathers eight of them into a byte. */
@@ -79,6 +81,15 @@ void tri_cards_harvest(bool world_stopped) {
   }
 }
 
+void tri_cards_dirty_targets(uintptr_t start, uintptr_t end) {
+  size_t extent = heap_extent();
+  for (uintptr_t slot = align_up(start, WORD); extent && slot + WORD <= end; slot += WORD) {
+    uintptr_t word = load_word(slot), offset = word - tri_heap.base;
+    if (offset > extent) continue;
+    dirty_cards(word - TRI_WINDOW, word + MIN(range_at(slot, end), extent - offset) + TRI_WINDOW);
+  }
+}
+
 void tri_cards_defer(uintptr_t start, uintptr_t end) {
   size_t last = (end - 1 - tri_heap.base) >> tri_config.card_shift;
   for (size_t card = (start - tri_heap.base) >> tri_config.card_shift; card <= last; card++)
@@ -93,14 +104,15 @@ bool tri_cards_are_pending(void) { return groups.size; }
 
 enum outcome { NOTHING_MARKED, USELESS, USEFUL };
 
-/* Applies `scan` to what a card covers. `within` is the most that it need reach: a dirty neighbour
- * scans its own side. */
+/* Applies `scan` to what a card covers in its block. `within` is the most that it need reach: a
+ * dirty neighbour scans its own side. */
 INLINE enum outcome cover(struct span card, struct span within, scanner *scan) {
   struct block *block = scannable_block(card.start);
   if (!block) return NOTHING_MARKED;
   size_t index = (size_t)(block - tri_heap.blocks), offset = card.start - block_start(index);
   size_t first = offset * block->reciprocal >> 32;
-  size_t stop = ((offset + card.end - card.start - 1) * block->reciprocal >> 32) + 1;
+  size_t reach = MIN(card.end + TRI_WINDOW, within.end) - card.start;
+  size_t stop = ((offset + reach - 1) * block->reciprocal >> 32) + 1;
   const uint64_t *marks = bitmap_of(tri_heap.marks, index);
   enum outcome outcome = NOTHING_MARKED;
   stop = MIN(stop, block->cells);
@@ -126,6 +138,10 @@ INLINE void cover_group(size_t group, uint64_t cards, scanner *scan, size_t outc
     if (cards << 1 >> number & 1) within.start = card.start;
     if (cards >> 1 >> number & 1) within.end = card.end;
     outcomes[cover(card, within, scan)]++;
+    uintptr_t next = align_up(card.end, BLOCK_SIZE);
+    if (UNLIKELY(next < MIN(card.end + TRI_WINDOW, within.end)) && in_heap(next) &&
+        LOAD(&tri_heap.blocks[block_of(next)].kind, RELAXED) != BLOCK_LARGE_TAIL)
+      cover((struct span){next, next}, within, scan);
   }
 }
 

@@ -16,6 +16,16 @@ INLINE void dirty_cards(uintptr_t start, uintptr_t end) {
     STORE(card_of(card), TRI_CARD_DIRTY, RELAXED);
 }
 
+/* Makes gray all that may be written through the words of a stack. */
+void tri_cards_dirty_targets(uintptr_t start, uintptr_t end);
+
+/* The size of the open tri_range that starts at `slot` of a stack, or 1. */
+INLINE size_t range_at(uintptr_t slot, uintptr_t end) {
+  if (end - slot < sizeof(struct tri_range)) return 1;
+  uintptr_t size = load_word(slot + WORD), seal = load_word(slot + 2 * WORD);
+  return (load_word(slot) ^ size ^ seal) == TRI_RANGE_SEAL ? size : 1;
+}
+
 /* Covered and Held: the part of a cell that is scanned on account of [start, end). */
 INLINE struct span covered_part(struct cell cell, uintptr_t start, uintptr_t end) {
   struct span whole = {cell.start, cell.start + cell.size};

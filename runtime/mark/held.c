@@ -3,8 +3,10 @@
 #include "heap/cards.h"
 #include "mark/mark.h"
 #include "threads/roots.h"
+#include "threads/stacks.h"
 
-static struct vector held;  /* of struct span, each within one cell */
+static struct vector held;    /* of struct span, each within one cell */
+static struct vector watched; /* of struct span: memory near what is held */
 static struct vector named; /* of struct span: the cells of other roots, if they are to be pinned */
 enum { RANGE_COST = 16 /* in words */ };
 static bool scan_at_once;
@@ -15,11 +17,23 @@ static void requeue(struct span span) {
   done.queued += (span.end - span.start) / WORD;
 }
 
+static void requeue_by_blocks(struct span span) {
+  uintptr_t edge = MIN(align_down(span.start, BLOCK_SIZE) + BLOCK_SIZE, span.end);
+  tri_mark_requeue(span.start, edge);
+  if (edge < span.end) tri_mark_requeue(edge, span.end);
+}
+
+/* Neighbouring words of a stack are often the same. */
+static bool add_if_new(struct vector *spans, struct span span) {
+  struct span *last =
+      spans->size ? ITEMS(struct span, spans) + COUNT(struct span, spans) - 1 : NULL;
+  if (last && last->start == span.start && last->end == span.end) return false;
+  PUSH(struct span, spans, span.start, span.end);
+  return true;
+}
+
 static void hold(struct cell cell, struct span span, bool was_marked) {
-  struct span *last = held.size ? ITEMS(struct span, &held) + COUNT(struct span, &held) - 1 : NULL;
-  if (last && last->start == span.start && last->end == span.end) return;
-  PUSH(struct span, &held, span.start, span.end);
-  if (cell.block->contents == CONTENTS_LEAF) return;
+  if (!add_if_new(&held, span) || cell.block->contents == CONTENTS_LEAF) return;
   if (scan_at_once)
     tri_mark_scan(span.start, span.end);
   else if (was_marked)
@@ -39,11 +53,21 @@ static void hold_address(uintptr_t address, uintptr_t size) {
   hold(cell, span, target == WAS_MARKED);
 }
 
-/* The size of the open tri_range that starts at `slot`, or 1. */
-static uintptr_t extent_at(uintptr_t slot, uintptr_t end) {
-  if (end - slot < sizeof(struct tri_range)) return 1;
-  uintptr_t size = load_word(slot + WORD), seal = load_word(slot + 2 * WORD);
-  return (load_word(slot) ^ size ^ seal) == TRI_RANGE_SEAL ? size : 1;
+/* A program may write through a pointer that lies just outside the object, as `stack - 1` does,
+ * while something else keeps the object alive. Where cards go first, such a write matters only to
+ * the next pause. */
+static void watch(uintptr_t start, uintptr_t end) {
+  struct span span = {align_down(start, TRI_GRANULE), align_up(end, TRI_GRANULE)};
+  if (start < end && add_if_new(&watched, span) && !tri_config.short_copy) requeue_by_blocks(span);
+}
+
+static void watch_neighbours(uintptr_t word) {
+  struct cell cell;
+  bool is_in_cell = find_cell(word, &cell);
+  if (is_in_cell && word != cell.start)
+    watch(cell.start + cell.size, word + TRI_WINDOW);
+  else
+    watch(word - TRI_WINDOW, word + TRI_WINDOW);
 }
 
 static bool ends_tight_cell(uintptr_t address) {
@@ -58,7 +82,8 @@ static void scan_stack(uintptr_t start, uintptr_t end) {
   for (uintptr_t slot = align_up(start, WORD); slot + WORD <= end; slot += WORD) {
     uintptr_t word = load_word(slot);
     if (LIKELY(word - base > extent)) continue;
-    hold_address(word, extent_at(slot, end));
+    hold_address(word, range_at(slot, end));
+    watch_neighbours(word);
     if (ends_tight_cell(word)) hold_address(word - 1, 1);
   }
 }
@@ -72,12 +97,14 @@ static void scan_other_root(uintptr_t start, uintptr_t end) {
     if (UNLIKELY(word - base < extent) && tri_mark_root(word, &cell) && tri_heap.pins)
       PUSH(struct span, &named, cell.start, cell.start + cell.size);
   }
+  if (UNLIKELY(LOAD(&tri_stacks_are_hidden, RELAXED))) tri_cards_dirty_targets(start, end);
 }
 
 struct root_work tri_held_scan_roots(bool first_pause) {
   done = (struct root_work){0};
   FOR_EACH (struct span, span, &held) requeue(*span);
-  held.size = named.size = 0;
+  FOR_EACH (struct span, span, &watched) requeue_by_blocks(*span);
+  held.size = watched.size = named.size = 0;
   /* A thread that has just found the phase flag clear will overwrite a slot without shading it. */
   scan_at_once = first_pause && tri_config.barrier.shades_old;
   tri_roots_visit(scan_stack, scan_other_root);

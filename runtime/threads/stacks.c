@@ -30,6 +30,8 @@ struct fiber {
 };
 static struct spans fibers = {.item_size = sizeof(struct fiber)}; /* guarded by the heap lock */
 
+bool tri_stacks_are_hidden;
+
 static struct fiber *overlapping(uintptr_t start, uintptr_t end) {
   struct fiber *fiber = tri_spans_above(&fibers, start);
   return fiber && fiber->node.span.start < end ? fiber : NULL;
@@ -98,9 +100,11 @@ uintptr_t tri_stack_top(uintptr_t stack_pointer) {
     lock_heap();
   }
   const struct fiber *fiber = fiber_at(stack_pointer);
-  uintptr_t top = fiber ? fiber->node.span.end : stack_pointer;
+  uintptr_t top = fiber ? fiber->node.span.end : 0;
   unlock_heap();
-  return top;
+  struct cell cell;
+  if (!top && find_cell(stack_pointer, &cell)) top = cell.start + cell.size;
+  return top ? top : tri_os_readable_end(stack_pointer, stack_pointer + REACH_UP);
 }
 
 /* What a thread keeps about the frames of the stack that it runs on. */
@@ -116,28 +120,9 @@ static NOINLINE struct chains exchange_chains(struct chains chains) {
   return old;
 }
 
-static void dirty_near(uintptr_t address, size_t size) {
-  struct cell cell;
-  if (!find_cell(address, &cell) || cell.block->contents == CONTENTS_LEAF) return;
-  size = MIN(size, cell.start + cell.size - address);
-  struct span near = covered_part(cell, address - TRI_WINDOW, address + size + TRI_WINDOW);
-  dirty_cards(near.start, near.end);
-}
-
 static bool may_end_tight_cell(uintptr_t word) {
   return word % TRI_GRANULE == 0 && in_heap(word - 1) &&
          tri_spaces[tri_heap.blocks[block_of(word - 1)].space].tight;
-}
-
-static void dirty_targets(uintptr_t start, uintptr_t end) {
-  for (uintptr_t slot = start; slot + WORD <= end; slot += WORD) {
-    uintptr_t word = load_word(slot);
-    if (may_end_tight_cell(word)) dirty_near(word - 1, 1);
-    if (!in_heap(word)) continue;
-    uintptr_t size = end - slot < sizeof(struct tri_range) ? 0 : load_word(slot + WORD);
-    bool is_range = size && (word ^ size ^ load_word(slot + 2 * WORD)) == TRI_RANGE_SEAL;
-    dirty_near(word, is_range ? size : 1);
-  }
 }
 
 /* An undeclared fiber may live in a frame of the thread's own stack, above frames that are still in
@@ -147,12 +132,13 @@ static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
   lock_heap();
   struct fiber *fiber = fiber_at(stack_pointer);
   if (fiber) {
-    if (fiber->is_idle) dirty_targets(stack_pointer, fiber->node.span.end);
+    if (fiber->is_idle) tri_cards_dirty_targets(stack_pointer, fiber->node.span.end);
     fiber->left_at = leaving ? stack_pointer : 0;
     fiber->found_in = 0;
     fiber->is_idle = fiber->ends_no_tight_cell = false;
-  } else if (is_on_own_stack(self, stack_pointer) &&
-             (!self->left_at || stack_pointer <= self->left_at)) {
+  } else if (!is_on_own_stack(self, stack_pointer)) {
+    STORE(&tri_stacks_are_hidden, true, RELAXED);
+  } else if (!self->left_at || stack_pointer <= self->left_at) {
     self->left_at = leaving ? stack_pointer : 0;
   }
   unlock_heap();
@@ -268,6 +254,7 @@ static void visit_running_at(const struct thread *thread, uintptr_t at) {
     visit_own_stack_whole(thread);
   owner = NULL;
   if (fiber) fiber->running = true;
+  if (!fiber) STORE(&tri_stacks_are_hidden, true, RELAXED);
   visit_frames(thread, at, fiber ? fiber->node.span.end : guess_end(thread, at));
 }
 

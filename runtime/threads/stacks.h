@@ -24,4 +24,16 @@ uintptr_t tri_stack_top(uintptr_t stack_pointer);
 /* Whether an address is in a fiber's stack. It needs the heap locked. */
 bool tri_is_in_fiber(uintptr_t address);
 
+/* Whether a thread has run on a stack that may lie, while it waits, in any scanned memory: a
+ * global, a range of roots or an exposed object. The registers that a switch saves may lie there
+ * too. So what all of those point at is then Held. */
+extern bool tri_stacks_are_hidden;
+/* For a thread that is about to run code that may switch stacks. */
+INLINE void note_present_stack(void) {
+  const struct thread *self = tri_local.thread;
+  if (self && UNLIKELY(!contains(self->stack, (uintptr_t)__builtin_frame_address(0))) &&
+      !LOAD(&tri_stacks_are_hidden, RELAXED))
+    STORE(&tri_stacks_are_hidden, true, RELAXED);
+}
+
 #endif
