@@ -4,6 +4,7 @@
  * that call, since it is then in the frame. */
 #include "escape/owners.h"
 
+#include "support/bridge.h"
 #include "support/build.h"
 #include "support/ir.h"
 #include "support/references.h"
@@ -14,7 +15,8 @@ static uint32_t leading_words(struct graph *graph, const struct object *object) 
   for (size_t i = 0; i < OBJECT_WORDS; i++)
     EACH_OBJECT (inner, graph, graph_reach(graph, object->words[i].objects))
       if (inner->referring) words |= UINT32_C(1) << i;
-  return words;
+  /* A store at an unknown offset has named every word that an object can have. */
+  return words & ((UINT32_C(1) << object->size / graph->pass->word_size) - 1);
 }
 
 static void hold_word(struct graph *graph, LLVMValueRef address, struct targets at, size_t index) {
@@ -27,8 +29,38 @@ static void hold_word(struct graph *graph, LLVMValueRef address, struct targets 
   ir_hold(pass, LLVMBuildLoad2(pass->builder, type, word, ""));
 }
 
-static void hold_after(struct graph *graph, LLVMValueRef access, LLVMValueRef address,
-                       object_set removed) {
+/* A search, because a cycle with two ways in is no natural loop. If it is too long, says yes. */
+static bool may_run_again(LLVMValueRef instruction) {
+  enum { MOST_BLOCKS = 64 };
+  LLVMBasicBlockRef blocks[MOST_BLOCKS] = {LLVMGetInstructionParent(instruction)};
+  for (size_t next = 0, count = 1; next < count; next++) {
+    LLVMUseRef use = LLVMGetFirstUse(LLVMBasicBlockAsValue(blocks[next]));
+    for (LLVMBasicBlockRef block; (block = next_predecessor(&use));) {
+      size_t known = 0;
+      while (known < count && blocks[known] != block) known++;
+      if (!known || known == MOST_BLOCKS) return true;
+      if (known == count) blocks[count++] = block;
+    }
+  }
+  return false;
+}
+
+/* Whether each object is made at most once before the access, so that its call names it there. */
+static bool are_named_at(struct graph *graph, struct flow *flow, object_set set,
+                         LLVMValueRef access) {
+  EACH_OBJECT (object, graph, set)
+    if (!flow_dominates(flow, object->value, access) || may_run_again(object->value)) return false;
+  return true;
+}
+
+static void hold_words(struct graph *graph, LLVMValueRef address, struct targets at,
+                       uint32_t words) {
+  for (size_t i = 0; i < OBJECT_WORDS; i++)
+    if (words >> i & 1) hold_word(graph, address, at, i);
+}
+
+static void hold_after(struct graph *graph, struct flow *flow, LLVMValueRef access,
+                       LLVMValueRef address, object_set removed) {
   struct targets at = graph_targets(graph, address);
   uint32_t words = 0;
   uint64_t least = UINT64_MAX;
@@ -38,14 +70,16 @@ static void hold_after(struct graph *graph, LLVMValueRef access, LLVMValueRef ad
   }
   if (!words) return;
   ir_after(graph->pass, access);
-  /* Where the fields cannot be named, holding the address keeps the whole slot in the frame. */
-  if ((at.objects & ~removed) || at.offset == ANY_OFFSET ||
-      (uint64_t)words >> least / graph->pass->word_size) {
-    ir_hold(graph->pass, address);
-    return;
+  if (!(at.objects & ~removed) && at.offset != ANY_OFFSET &&
+      !((uint64_t)words >> least / graph->pass->word_size)) {
+    hold_words(graph, address, at, words);
+  } else if (are_named_at(graph, flow, at.objects & removed, access)) {
+    EACH_OBJECT (object, graph, at.objects & removed)
+      hold_words(graph, object->value, (struct targets){object->bit, 0},
+                 leading_words(graph, object));
+  } else {
+    ir_hold(graph->pass, address); /* which keeps the whole slot in the frame */
   }
-  for (size_t i = 0; i < OBJECT_WORDS; i++)
-    if (words >> i & 1) hold_word(graph, address, at, i);
 }
 
 /* Bit i is set if the instruction accesses memory through operand i. */
@@ -55,7 +89,8 @@ static unsigned address_operands(LLVMValueRef instruction) {
   return LLVMIsALoadInst(instruction) || LLVMIsAMemSetInst(instruction);
 }
 
-static void hold_in_block(struct graph *graph, LLVMBasicBlockRef block, object_set removed) {
+static void hold_in_block(struct graph *graph, struct flow *flow, LLVMBasicBlockRef block,
+                          object_set removed) {
   struct map done = {0};
   for (LLVMValueRef at = LLVMGetLastInstruction(block); at; at = LLVMGetPreviousInstruction(at))
     for (unsigned i = 0; i < 2; i++) {
@@ -63,12 +98,14 @@ static void hold_in_block(struct graph *graph, LLVMBasicBlockRef block, object_s
       if (!address || LLVMIsAConstant(address) || map_get(&done, base_object(address, false)))
         continue;
       map_set(&done, base_object(address, false), true);
-      hold_after(graph, at, address, removed);
+      hold_after(graph, flow, at, address, removed);
     }
   map_release(&done);
 }
 
 void hold_fields(struct graph *graph, object_set removed) {
   const struct body *body = graph->bodies.items;
-  for (size_t i = 0; i < body->count; i++) hold_in_block(graph, body->blocks[i], removed);
+  struct flow *flow = flow_new(body->function);
+  for (size_t i = 0; i < body->count; i++) hold_in_block(graph, flow, body->blocks[i], removed);
+  flow_dispose(flow);
 }

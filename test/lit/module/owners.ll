@@ -48,6 +48,22 @@ define i32 @nested(ptr %owner) {
   ret i32 %result
 }
 
+; The last access may be to another object.
+; CHECK-LABEL: @mixed(
+; CHECK: asm sideeffect
+; CHECK: @GC_gcollect
+; CHECK: [[OWNER:%.*]] = ptrtoint ptr %owner
+; CHECK-NEXT: asm sideeffect "", "X"(i64 [[OWNER]])
+define i32 @mixed(ptr %owner, ptr %other, i1 %which) {
+  %view = call ptr @GC_malloc(i64 16)
+  %field = getelementptr inbounds i8, ptr %view, i64 8
+  store ptr %owner, ptr %field
+  %either = select i1 %which, ptr %view, ptr %other
+  call void @GC_gcollect()
+  %result = load i32, ptr %either
+  ret i32 %result
+}
+
 ; CHECK-LABEL: @only_numbers(
 ; CHECK-NOT: GC_malloc
 define i64 @only_numbers(i64 %number) {
