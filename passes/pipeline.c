@@ -19,6 +19,7 @@
 #include "finish/allocate.h"
 #include "finish/attach.h"
 #include "finish/bases.h"
+#include "finish/contexts.h"
 #include "finish/fat.h"
 #include "finish/frames.h"
 #include "finish/redirect.h"
@@ -90,6 +91,7 @@ static const struct stage {
     {"inline-allocation", LAST, inline_allocations},
     {"redirect", LAST, redirect_libc},
     {"expose", LAST, expose_arguments},
+    {"swapcontext", LAST, guard_swaps},
     {"precise-roots", LAST, record_frames},
     {"attach", LAST, attach_module},
 };

@@ -284,6 +284,8 @@ void tri_rt_needs_padding(void);
 /* Makes all that the caller's stack points at gray again: its frames may have been elsewhere during
  * a pause. */
 void tri_rt_hold_stack(void);
+/* Returns what to call for swapcontext(from, to): its wrapper, or libc's own. */
+void *tri_rt_swapper(void *from, const void *to);
 
 /* Allocators: they return null when memory is exhausted, and may run finalizers. */
 void *tri_rt_refill(size_t run_index);

@@ -23,4 +23,8 @@ struct atomic_call {
 };
 struct atomic_call atomic_call(LLVMValueRef value);
 
+static inline void set_callee(LLVMValueRef call, LLVMValueRef callee) {
+  LLVMSetOperand(call, (unsigned)LLVMGetNumOperands(call) - 1, callee);
+}
+
 #endif

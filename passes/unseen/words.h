@@ -37,9 +37,6 @@ static inline bool is_local(LLVMValueRef function) {
   return LLVMGetLinkage(function) == LLVMInternalLinkage ||
          LLVMGetLinkage(function) == LLVMPrivateLinkage;
 }
-static inline void set_callee(LLVMValueRef call, LLVMValueRef callee) {
-  LLVMSetOperand(call, (unsigned)LLVMGetNumOperands(call) - 1, callee);
-}
 /* Emits the call of tri_rt_enter, and releases the words. Its site is the builder's function's
  * caller. */
 LLVMValueRef emit_enter(struct pass *pass, LLVMValueRef function, LLVMValueRef link,

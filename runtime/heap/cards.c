@@ -1,6 +1,7 @@
 #include "heap/cards.h"
 
 #include "base/stats.h"
+#include "base/valgrind.h"
 
 #include <string.h>
 
@@ -83,11 +84,13 @@ void tri_cards_harvest(bool world_stopped) {
 
 void tri_cards_dirty_targets(uintptr_t start, uintptr_t end) {
   size_t extent = heap_extent();
+  VALGRIND_DISABLE_ERROR_REPORTING; /* some words of a stack were never written */
   for (uintptr_t slot = align_up(start, WORD); extent && slot + WORD <= end; slot += WORD) {
     uintptr_t word = load_word(slot), offset = word - tri_heap.base;
     if (offset > extent) continue;
     dirty_cards(word - TRI_WINDOW, word + MIN(range_at(slot, end), extent - offset) + TRI_WINDOW);
   }
+  VALGRIND_ENABLE_ERROR_REPORTING;
 }
 
 void tri_cards_defer(uintptr_t start, uintptr_t end) {

@@ -4,6 +4,7 @@
 #include "features/exposed.h"
 #include "threads/births.h"
 #include "threads/register.h"
+#include "threads/stacks.h"
 #include "threads/world.h"
 
 #include <errno.h>
@@ -101,13 +102,25 @@ static void let_stops_through(const ucontext_t *context) {
 }
 
 /* The saved registers, and a stack that is a collected object, are written with no barrier. */
+static void before_swap(ucontext_t *from, const ucontext_t *to, const void *site) {
+  let_stops_through(to);
+  tri_expose_at((uintptr_t)from, "swapcontext", site);
+  tri_expose_at((uintptr_t)__builtin_frame_address(0), "swapcontext", site);
+  uintptr_t start = (uintptr_t)to->uc_stack.ss_sp;
+  tri_local.entered_stack = (struct span){start, start + to->uc_stack.ss_size};
+}
+
 EXPORT int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
   struct swap swap = {from, to, 0};
-  let_stops_through(to);
-  tri_expose_at((uintptr_t)from, "swapcontext", __builtin_return_address(0));
-  tri_expose_at((uintptr_t)&swap, "swapcontext", __builtin_return_address(0));
+  before_swap(from, to, __builtin_return_address(0));
   tri_fiber_switch(swap_contexts, &swap);
   return swap.result;
+}
+
+void *tri_rt_swapper(void *from, const void *to) {
+  if (!tri_stack_leave_bare()) return (void *)tri_wrap_swapcontext;
+  before_swap(from, to, __builtin_return_address(0));
+  return (void *)swapcontext;
 }
 
 EXPORT int tri_wrap_setcontext(const ucontext_t *to) {

@@ -1,6 +1,7 @@
 #include "threads/register.h"
 
 #include "base/sanitizers.h"
+#include "heap/cards.h"
 #include "threads/tls.h"
 
 #include <limits.h>
@@ -71,6 +72,14 @@ static void create_exit_key(void) {
   if (pthread_key_create(&exit_key, on_exit_round)) tri_refuse("no pthread key is left");
 }
 
+/* The pauses that it has missed did not hold what its frames point at, though their code may have
+ * marked a card before them, and takes that to be gray still. */
+static NOINLINE void make_frames_gray(struct span stack) {
+  struct registers registers;
+  uintptr_t low = tri_os_save_registers(&registers);
+  if (contains(stack, low)) tri_cards_dirty_targets(low, stack.end);
+}
+
 void tri_thread_attach(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   if (tri_local.thread) return;
@@ -97,6 +106,7 @@ void tri_thread_attach(void) {
   if (tri_threads) tri_threads->link = &self->next;
   tri_threads = tri_local.thread = self;
   unlock_heap();
+  make_frames_gray(self->stack);
 }
 
 void tri_threads_keep_only_self(void) {

@@ -104,7 +104,10 @@ uintptr_t tri_stack_top(uintptr_t stack_pointer) {
   unlock_heap();
   struct cell cell;
   if (!top && find_cell(stack_pointer, &cell)) top = cell.start + cell.size;
-  return top ? top : tri_os_readable_end(stack_pointer, stack_pointer + REACH_UP);
+  if (top) return top;
+  struct span entered = tri_local.entered_stack;
+  bool is_entered = contains(entered, stack_pointer) && entered.end - stack_pointer < REACH_DOWN;
+  return tri_os_readable_end(stack_pointer, is_entered ? entered.end : stack_pointer + REACH_UP);
 }
 
 /* What a thread keeps about the frames of the stack that it runs on. */
@@ -142,6 +145,18 @@ static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
     self->left_at = leaving ? stack_pointer : 0;
   }
   unlock_heap();
+}
+
+bool tri_stack_leave_bare(void) {
+  uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+  if (is_on_own_stack(current_thread(), here)) return false;
+  struct chains chains = exchange_chains((struct chains){0});
+  exchange_chains(chains);
+  lock_heap();
+  bool is_bare = !fiber_at(here) && !chains.frames && !chains.protected_calls;
+  unlock_heap();
+  if (is_bare) STORE(&tri_stacks_are_hidden, true, RELAXED);
+  return is_bare;
 }
 
 void tri_fiber_switch(void (*swap)(void *), void *argument) {

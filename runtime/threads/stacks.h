@@ -21,6 +21,9 @@ void tri_stack_keep_bottom_in(void **variable);
 void tri_stacks_visit(span_visitor *visit_stack, span_visitor *visit_root);
 /* Where the stack that the caller is running on ends. For a signal stack, it is `stack_pointer`. */
 uintptr_t tri_stack_top(uintptr_t stack_pointer);
+/* Whether the caller can leave its stack with nothing of the runtime's on it, since that is an
+ * undeclared one, and the runtime keeps nothing about its frames. */
+bool tri_stack_leave_bare(void);
 /* Whether an address is in a fiber's stack. It needs the heap locked. */
 bool tri_is_in_fiber(uintptr_t address);
 

@@ -56,6 +56,7 @@ struct local {
   int stop_postponed;         /* the signal, if one came meanwhile */
   struct vector late_signals; /* oldest first; changed only with signals masked */
   uintptr_t handler_at;       /* below this address, the thread may be in a signal handler */
+  struct span entered_stack;  /* that of the context last swapped to; it may be garbage */
   unsigned no_finalizers;
 };
 extern _Thread_local struct local tri_local;

@@ -2,34 +2,14 @@
 // before it, and at the very end of its cell.
 // RUN: %tricc -O2 %s -o %t && env TRICOLOR_OPTIONS=mode=stop %run %t
 // RUN: %tricc -O2 --tri-card-size=64 %s -o %t && env TRICOLOR_OPTIONS=mode=stop %run %t
-#include "../core/Inputs/check.h"
+#include "Inputs/watch.h"
 
-#include <gc.h>
-
-#define APART __attribute__((noinline))
 enum { MACHINES = 20, ROUNDS = 4 };
 
 static struct machine {
   long **stack, **top;
 } *machines[MACHINES];
 static GC_hidden_pointer links[MACHINES];
-
-/* The link is cleared if the number is lost. */
-static APART long *new_number(int machine) {
-  long *number = GC_MALLOC_ATOMIC(sizeof *number);
-  GC_unregister_disappearing_link((void **)&links[machine]);
-  links[machine] = 1;
-  GC_general_register_disappearing_link((void **)&links[machine], number);
-  return number;
-}
-
-static APART void minor_cycles(void) {
-  static void *volatile garbage;
-  volatile char frame[8192] = {0};
-  for (uint64_t goal = tri_stat("cycles_minor") + 3; tri_stat("cycles_minor") < goal;)
-    garbage = GC_MALLOC_ATOMIC(2000);
-  require(garbage && !frame[0]);
-}
 
 static APART void push(struct machine *machine, long *number) { *++machine->top = number; }
 
@@ -44,7 +24,7 @@ static APART void before_by_cards(size_t size) {
   for (int i = 0; i < MACHINES; i++) machines[i] = new_machine(size);
   GC_gcollect();
   minor_cycles();
-  for (int i = 0; i < MACHINES; i++) push(machines[i], new_number(i));
+  for (int i = 0; i < MACHINES; i++) push(machines[i], new_watched(&links[i]));
   minor_cycles();
   for (int i = 0; i < MACHINES; i++) require(links[i]);
 }
@@ -57,7 +37,7 @@ static APART void fill(struct machine *machine) {
 #define WRITE_IN_LOOP(name, index)                                                                 \
   static APART void name(long **place, int rounds) {                                               \
     for (int round = 0; round < rounds; round++) {                                                 \
-      place[index] = new_number(0);                                                                \
+      place[index] = new_watched(links);                                                           \
       minor_cycles();                                                                              \
       require(links[0]);                                                                           \
     }                                                                                              \
@@ -67,10 +47,7 @@ WRITE_IN_LOOP(write_before, -1)
 
 int main(void) {
   static volatile int rounds = ROUNDS;
-  /* With much to mark, the pacer chooses minor cycles, which rely on barriers. */
-  static void *volatile ballast;
-  ballast = GC_MALLOC(8 << 20);
-  require(ballast);
+  add_ballast();
   before_by_cards(100000);
   before_by_cards(500);
   machines[0] = new_machine(80);

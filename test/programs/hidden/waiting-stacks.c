@@ -3,14 +3,12 @@
 // RUN: %tricc -O2 %s -o %t
 // RUN: %run %t object && %run %t roots && %run %t global && %run %t uncollectable
 // RUN: %if x86_64 %{ %tricc -O2 -DBY_HAND %s -o %t && %run %t object && %run %t global %}
-#include "../core/Inputs/check.h"
+#include "Inputs/watch.h"
 
-#include <gc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <ucontext.h>
 
-#define APART __attribute__((noinline))
 enum { SIZE = 1 << 16, ROUNDS = 4 };
 
 static _Alignas(16) char global[SIZE];
@@ -46,26 +44,13 @@ static void prepare(void) {
 
 static APART void yield(void) { switch_to(&generator, &caller); }
 
-static APART void *new_watched(void) {
-  void *object = GC_MALLOC_ATOMIC(8);
-  GC_unregister_disappearing_link((void **)&is_alive);
-  is_alive = 1;
-  GC_general_register_disappearing_link((void **)&is_alive, object);
-  return object;
-}
-
-static APART void scrub(void) {
-  volatile char frame[8192] = {0};
-  require(!frame[0]);
-}
-
 static void generate(void) {
   void **holder = (void **)(sink = GC_MALLOC(sizeof *holder));
   sink = NULL;
   for (;; rounds_done++) {
     yield();
     yield();
-    *holder = new_watched();
+    *holder = new_watched(&is_alive);
     scrub();
     yield();
     require(is_alive);
@@ -81,17 +66,13 @@ int main(int argc, char **argv) {
     stack = calloc(1, SIZE);
     GC_add_roots(stack, stack + SIZE);
   }
-  /* With much to mark, the pacer chooses minor cycles, which rely on barriers. */
-  static void *volatile ballast;
-  ballast = GC_MALLOC(8 << 20);
-  require(ballast);
+  add_ballast();
   prepare();
   while (rounds_done < ROUNDS) {
     GC_disable();
     switch_to(&caller, &generator);
     GC_enable();
-    for (uint64_t goal = tri_stat("cycles_minor") + 2; tri_stat("cycles_minor") < goal;)
-      sink = GC_MALLOC_ATOMIC(2000);
+    minor_cycles();
   }
   return 0;
 }

@@ -7,12 +7,20 @@
 // RUN: env TRICOLOR_OPTIONS=markers=1,mode=concurrent %run %t
 // RUN: %tricc -O2 --tri-barrier=hybrid %s -o %t && env TRICOLOR_OPTIONS=markers=6,mode=concurrent,verify=1 %run %t
 // RUN: %tricc -O2 --tri-cleaning=concurrent %s -o %t && env TRICOLOR_OPTIONS=markers=6,mode=concurrent %run %t
+//
+// Threads that have a processor each also mark while they are stopped.
+// RUN: %tricc -O2 -DTHREADS=2 %s -o %t && %run %t
+// RUN: env TRICOLOR_OPTIONS=mode=stop,verify=1 %run %t && env TRICOLOR_OPTIONS=stress=20000 %run %t
 #include "../core/Inputs/check.h"
 
 #include <pthread.h>
 #include <tricolor.h>
 
-enum { THREADS = 5, TREES = 4000, DEPTH = 4, STEPS = 6000 };
+#ifndef THREADS
+#define THREADS 5
+#endif
+
+enum { TREES = 4000, DEPTH = 4, STEPS = 6000 };
 
 typedef struct Node {
   struct Node *left, *right;
