@@ -2,24 +2,19 @@
 
 #include "base/os.h"
 #include "mark/feature.h"
-#include "mark/gather.h"
 
 #include <string.h>
-
-enum {
-  PIECE = 512, /* bytes of an object scanned at a time */
-  BATCH = 32,  /* pieces scanned together */
-};
 
 struct mark_requests tri_mark_requests;
 static bool is_minor, is_careful;
 static int watchers;
-static gatherer *gather;
 
 void tri_marker_create(struct marker *marker, size_t capacity) {
   marker->list = marker->bottom = marker->top = tri_os_map(capacity * sizeof *marker->list);
   marker->end = marker->list + capacity;
-  marker->offsets = tri_os_map((size_t)BATCH * PIECE + GATHER_SPILL * WORD);
+  size_t words = BATCH * PIECE / WORD + 1;
+  marker->offsets = tri_os_map(2 * words * WORD);
+  marker->others = marker->offsets + words;
 }
 
 void tri_scan_watch(int change) {
@@ -28,7 +23,6 @@ void tri_scan_watch(int change) {
 }
 
 void tri_scan_begin(bool major) {
-  if (!gather) gather = tri_gatherer();
   is_minor = !major;
   tri_scan_watch(0);
 }
@@ -118,8 +112,7 @@ INLINE bool needs_care(uintptr_t start) {
          (tri_mark_requests.layouts && tri_heap.blocks[block_of(start)].contents == CONTENTS_TYPED);
 }
 
-/* ---- The fast path, for untyped memory. Whether a target is white is unpredictable, so it goes in
- * steps, each of which shortens a list without branching on the answer. */
+/* ---- The fast path, for untyped memory */
 
 /* Most words of an old object name old ones, which in a minor cycle their block alone may show. */
 INLINE size_t *keep_young(size_t *out, const size_t *end) {
@@ -132,84 +125,34 @@ INLINE size_t *keep_young(size_t *out, const size_t *end) {
 }
 
 /* Markers may race to fill in a shortcut, but they store the same. */
-static NOINLINE void shade_without_shortcut(struct marker *marker, size_t offset) {
+static void shade_without_shortcut(struct marker *marker, size_t offset) {
   visit_carefully(marker, 0, tri_heap.base + offset, false);
   const struct block *block = &tri_heap.blocks[offset >> TRI_BLOCK_SHIFT];
-  if (LOAD(&block->kind, ACQUIRE) != BLOCK_SMALL || !LOAD(&block->touched, RELAXED)) return;
   struct shortcut *shortcut = &tri_heap.shortcuts[offset >> TRI_BLOCK_SHIFT];
+  if (LOAD(&block->kind, ACQUIRE) != BLOCK_SMALL || !LOAD(&block->touched, RELAXED) ||
+      LOAD(&shortcut->limit, RELAXED))
+    return;
   STORE(&shortcut->reciprocal, block->reciprocal, RELAXED);
   STORE(&shortcut->size, (uint16_t)(block->cell_size + (block->contents != CONTENTS_LEAF)),
         RELAXED);
   STORE(&shortcut->limit, (uint16_t)(block->cells * block->cell_size), RELEASE);
 }
 
-/* Turns the offsets into the bit numbers of the white cells. A marker that is alone marks them. */
-INLINE size_t *keep_white(struct marker *marker, const size_t *end, bool is_shared) {
-  struct shortcut *shortcuts = tri_heap.shortcuts;
-  uint64_t *marks = tri_heap.marks;
-  size_t *out = marker->offsets;
-  for (const size_t *next = out; next < end; next++) {
-    size_t index = *next >> TRI_BLOCK_SHIFT, within = *next % BLOCK_SIZE;
-    if (UNLIKELY(within >= LOAD(&shortcuts[index].limit, ACQUIRE))) {
-      shade_without_shortcut(marker, *next);
-      continue;
-    }
-    size_t bit = index * MAX_CELLS + (within * LOAD(&shortcuts[index].reciprocal, RELAXED) >> 32);
-    uint64_t before = LOAD(&marks[bit / 64], RELAXED), after = before | UINT64_C(1) << bit % 64;
-    if (!is_shared) STORE(&marks[bit / 64], after, RELAXED);
-    *out = bit;
-    out += before < after;
-  }
-  return out;
-}
-
-INLINE void push_white(struct marker *marker, const size_t *end, bool is_shared, bool has_room) {
-  uintptr_t base = tri_heap.base;
-  struct shortcut *shortcuts = tri_heap.shortcuts;
-  uint64_t *marks = tri_heap.marks;
-  struct span *top = marker->top;
-  size_t bytes = 0;
-  for (const size_t *next = marker->offsets; next < end; next++) {
-    size_t bit = *next, index = bit / MAX_CELLS, mask = UINT64_C(1) << bit % 64;
-    if (is_shared && UNLIKELY(FETCH_OR(&marks[bit / 64], mask, RELAXED) & mask)) continue;
-    size_t size = LOAD(&shortcuts[index].size, RELAXED), is_scanned = size % 2;
-    size -= is_scanned;
-    uintptr_t start = base + index * BLOCK_SIZE + bit % MAX_CELLS * size;
-    bytes += size;
-    if (has_room) {
-      *top = (struct span){start, start + size};
-      top += is_scanned;
-    } else if (is_scanned) {
-      tri_scan_push(marker, start, start + size);
-    }
-  }
-  if (has_room) marker->top = top;
-  marker->bytes += bytes;
-}
-
-INLINE void shade_gathered(struct marker *marker, const size_t *end, bool is_shared) {
-  end = keep_white(marker, end, is_shared);
-  if (LIKELY(end - marker->offsets <= marker->end - marker->top))
-    push_white(marker, end, is_shared, true);
-  else
-    push_white(marker, end, is_shared, false);
-}
-
-static NOINLINE void shade_alone(struct marker *marker, const size_t *end) {
-  shade_gathered(marker, end, false);
-}
-static NOINLINE void shade_shared(struct marker *marker, const size_t *end) {
-  shade_gathered(marker, end, true);
+INLINE void shade_others(struct marker *marker, const size_t *next, const size_t *end) {
+  for (; next < end; next++) shade_without_shortcut(marker, *next);
 }
 
 INLINE void shade_all(struct marker *marker, const size_t *end) {
-  if (end != marker->offsets) (marker->is_shared ? shade_shared : shade_alone)(marker, end);
+  if (UNLIKELY(end - marker->offsets > marker->end - marker->top))
+    shade_others(marker, marker->offsets, end);
+  else if (end != marker->offsets)
+    shade_others(marker, marker->others, tri_shade_gathered(marker, end));
 }
 
 static void scan_fast(struct marker *marker, uintptr_t start, uintptr_t end) {
   for (size_t most = (size_t)BATCH * PIECE; start < end; start += most) {
     struct span piece = {start, MIN(end, start + most)};
-    size_t *found = gather(&piece, &piece + 1, marker->offsets);
+    size_t *found = tri_gather(&piece, &piece + 1, marker->offsets);
     shade_all(marker, is_minor ? keep_young(marker->offsets, found) : found);
   }
 }
@@ -227,20 +170,21 @@ bool tri_scan_span(struct marker *marker, uintptr_t start, uintptr_t end) {
 /* ---- Gray spans. A batch is taken from the list, and its lines are fetched while the targets of
  * the one before are shaded. */
 
+enum { SMALL_BATCH = BATCH * PIECE / 8 };
+
 INLINE struct span *take_batch(struct marker *marker, struct span *batch) {
-  size_t count = MIN(gray_count(marker), BATCH), bytes = 0, sizes = 0;
+  size_t count = MIN(gray_count(marker), BATCH), bytes = 0;
   const struct span *from =
       tri_config.options.breadth_first ? (marker->bottom += count) - count : (marker->top -= count);
   struct span *end = batch + count;
   for (struct span *item = batch; item < end; item++, from++) {
-    size_t size = from->end - from->start;
+    *item = *from;
     __builtin_prefetch((void *)from->start);
     __builtin_prefetch((char *)from->end - 1);
-    *item = *from;
-    bytes += size;
-    sizes |= size - 1;
+    bytes += from->end - from->start;
   }
-  for (struct span *item = batch; UNLIKELY(sizes >= PIECE) && item < end; item++) {
+  /* A small batch costs about the same however its bytes are spread. */
+  for (struct span *item = batch; bytes > SMALL_BATCH && item < end; item++) {
     if (item->end - item->start <= PIECE) continue;
     tri_scan_push(marker, item->start + PIECE, item->end);
     bytes -= item->end - item->start - PIECE;
@@ -264,12 +208,14 @@ static struct span *take_care(struct marker *marker, struct span *batch, const s
 void tri_scan_gray(struct marker *marker, size_t goal) {
   struct span batch[BATCH];
   size_t *found = marker->offsets;
-  for (bool more = true; more;) {
+  bool may_need_care = is_careful || tri_mark_requests.layouts;
+  while (found != marker->offsets || (gray_count(marker) && marker->work < goal)) {
+    if (found == marker->offsets && gray_count(marker) <= CHAIN_WIDTH && !may_need_care)
+      shade_others(marker, marker->others, tri_follow_chain(marker, goal));
     struct span *end = marker->work < goal ? take_batch(marker, batch) : batch;
-    more = end != batch || found != marker->offsets;
     shade_all(marker, found);
-    if (is_careful || tri_mark_requests.layouts) end = take_care(marker, batch, end);
-    found = end == batch ? marker->offsets : gather(batch, end, marker->offsets);
+    if (may_need_care) end = take_care(marker, batch, end);
+    found = end == batch ? marker->offsets : tri_gather(batch, end, marker->offsets);
   }
   if (!gray_count(marker)) marker->top = marker->bottom = marker->list;
 }

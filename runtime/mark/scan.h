@@ -1,8 +1,9 @@
-/* The marker's inner loops: scanning memory, and shading what it points at. */
+/* Scanning memory, and shading what it points at. */
 #ifndef TRICOLOR_MARK_SCAN_H
 #define TRICOLOR_MARK_SCAN_H
 
 #include "heap/space.h"
+#include "mark/steps.h"
 
 /* What features ask of the marker. Only its careful path looks at these. */
 struct mark_requests {
@@ -16,20 +17,7 @@ struct mark_requests {
 };
 extern struct mark_requests tri_mark_requests;
 
-/* One thread's part in marking. */
-struct marker {
-  struct span *list, *bottom, *top, *end; /* its gray spans are [bottom, top) */
-  size_t *offsets;                        /* a batch's words that point into the heap */
-  void (*overflow)(struct marker *marker, struct span span); /* takes what does not fit */
-  bool is_shared;                                            /* other threads may be marking too */
-  size_t bytes, work; /* marked, and words scanned, since they were last reported */
-};
-enum { OBJECT_COST = 2 /* in words */ };
-
 void tri_marker_create(struct marker *marker, size_t capacity);
-INLINE size_t gray_count(const struct marker *marker) {
-  return (size_t)(marker->top - marker->bottom);
-}
 
 /* For pauses: as a cycle starts, and to count the features that must be told of each shading. */
 void tri_scan_begin(bool major);
