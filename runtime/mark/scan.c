@@ -13,8 +13,9 @@ void tri_marker_create(struct marker *marker, size_t capacity) {
   marker->list = marker->bottom = marker->top = tri_os_map(capacity * sizeof *marker->list);
   marker->end = marker->list + capacity;
   size_t words = BATCH * PIECE / WORD + 1;
-  marker->offsets = tri_os_map(2 * words * WORD);
+  marker->offsets = tri_os_map(words * (2 * WORD + sizeof(struct claim)));
   marker->others = marker->offsets + words;
+  marker->claims = (struct claim *)(marker->others + words);
 }
 
 void tri_scan_watch(int change) {

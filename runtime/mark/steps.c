@@ -43,8 +43,8 @@ INLINE bool win_mark(uint64_t *marks, size_t bit) {
   return !(FETCH_OR(&marks[bit / 64], mask_of(bit), RELAXED) & mask_of(bit));
 }
 
-/* The first loop keeps the bits of the white cells. A marker that is alone sets them as it goes. */
-INLINE size_t *shade_as(struct marker *marker, const size_t *end, bool is_shared) {
+/* The first loop sets the marks, and keeps the bits that were clear. */
+static size_t *shade_alone(struct marker *marker, const size_t *end) {
   const struct shortcut *shortcuts = tri_heap.shortcuts;
   uint64_t *marks = tri_heap.marks;
   size_t *white = marker->offsets, *others = marker->others, bit, bytes = 0;
@@ -54,21 +54,77 @@ INLINE size_t *shade_as(struct marker *marker, const size_t *end, bool is_shared
       continue;
     }
     uint64_t before = LOAD(&marks[bit / 64], RELAXED), after = before | mask_of(bit);
-    if (!is_shared) STORE(&marks[bit / 64], after, RELAXED);
+    STORE(&marks[bit / 64], after, RELAXED);
     *white = bit;
     white += before < after;
   }
   uintptr_t base = tri_heap.base;
   struct span *top = marker->top;
   for (const size_t *next = marker->offsets; next < white; next++)
-    if (!is_shared || LIKELY(win_mark(marks, *next))) bytes += push(&top, shortcuts, base, *next);
+    bytes += push(&top, shortcuts, base, *next);
   marker->top = top;
   marker->bytes += bytes;
   return others;
 }
 
+INLINE void prefetch_to_write(const void *address) {
+#ifdef __x86_64__
+  __asm__("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
+/* Pushes the cells of a word of the marks whose bits are set in `won`. */
+INLINE void push_word(struct marker *marker, size_t word, uint64_t won) {
+  size_t index = word / BITMAP_WORDS, size = LOAD(&tri_heap.shortcuts[index].size, RELAXED);
+  bool is_scanned = size % 2;
+  size -= is_scanned;
+  uintptr_t first = block_start(index) + word % BITMAP_WORDS * 64 * size;
+  struct span *top = marker->top;
+  size_t bytes = 0;
+  for (; won; won &= won - 1, bytes += size, top += is_scanned) {
+    uintptr_t start = first + (size_t)__builtin_ctzll(won) * size;
+    *top = (struct span){start, start + size};
+  }
+  marker->top = top;
+  marker->bytes += bytes;
+}
+
+/* An atomic operation costs more than all else that is done for a cell. Targets that follow one
+ * another often have their marks in one word, and then share one. */
+static size_t *shade_shared(struct marker *marker, const size_t *end) {
+  const struct shortcut *shortcuts = tri_heap.shortcuts;
+  uint64_t *marks = tri_heap.marks, wanted = 0;
+  struct claim *last = marker->claims; /* the first stays unused */
+  size_t *others = marker->others, bit, word = 0;
+  for (const size_t *next = marker->offsets; next < end; next++) {
+    if (!find_bit(shortcuts, *next, &bit)) {
+      *others++ = *next;
+      continue;
+    }
+    uint64_t is_same = word == bit / 64;
+    word = bit / 64;
+    wanted = (wanted & -is_same) | mask_of(bit);
+    last += 1 - is_same;
+    *last = (struct claim){word, wanted};
+  }
+  struct claim *kept = marker->claims;
+  for (const struct claim *claim = kept + 1; claim <= last; claim++) {
+    *kept = (struct claim){claim->word, claim->bits & ~LOAD(&marks[claim->word], RELAXED)};
+    kept += kept->bits != 0;
+  }
+  for (const struct claim *claim = marker->claims; claim < kept; claim++)
+    prefetch_to_write(&marks[claim->word]);
+  for (struct claim *claim = marker->claims; claim < kept; claim++)
+    claim->bits &= ~FETCH_OR(&marks[claim->word], claim->bits, RELAXED);
+  for (const struct claim *claim = marker->claims; claim < kept; claim++)
+    push_word(marker, claim->word, claim->bits);
+  return others;
+}
+
 size_t *tri_shade_gathered(struct marker *marker, const size_t *end) {
-  return marker->is_shared ? shade_as(marker, end, true) : shade_as(marker, end, false);
+  return marker->is_shared ? shade_shared(marker, end) : shade_alone(marker, end);
 }
 
 INLINE size_t *follow_as(struct marker *marker, size_t goal, bool is_shared) {

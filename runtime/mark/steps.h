@@ -6,11 +6,18 @@
 
 #include "heap/heap.h"
 
+/* Bits that a marker wants to set in one word of the marks. */
+struct claim {
+  size_t word;
+  uint64_t bits;
+};
+
 /* One thread's part in marking. */
 struct marker {
   struct span *list, *bottom, *top, *end; /* its gray spans are [bottom, top) */
   size_t *offsets;                        /* a batch's words that point into the heap */
   size_t *others;                         /* and those of them whose blocks have no shortcut */
+  struct claim *claims;
   void (*overflow)(struct marker *marker, struct span span); /* takes what does not fit */
   bool is_shared;                                            /* other threads may be marking too */
   size_t bytes, work; /* marked, and words scanned, since they were last reported */
