@@ -10,8 +10,8 @@ static bool is_minor, is_careful;
 static int watchers;
 
 void tri_marker_create(struct marker *marker, size_t capacity) {
-  marker->list = marker->bottom = marker->top = tri_os_map(capacity * sizeof *marker->list);
-  marker->end = marker->list + capacity;
+  marker->list = marker->bottom = marker->top = tri_os_map((capacity + BATCH) * sizeof *marker->list);
+  marker->batch = marker->end = marker->list + capacity;
   size_t words = BATCH * PIECE / WORD + 1;
   marker->offsets = tri_os_map(words * (2 * WORD + sizeof(struct claim)));
   marker->others = marker->offsets + words;
@@ -207,7 +207,7 @@ static struct span *take_care(struct marker *marker, struct span *batch, const s
 }
 
 void tri_scan_gray(struct marker *marker, size_t goal) {
-  struct span batch[BATCH];
+  struct span *batch = marker->batch;
   size_t *found = marker->offsets;
   bool may_need_care = is_careful || tri_mark_requests.layouts;
   while (found != marker->offsets || (gray_count(marker) && marker->work < goal)) {

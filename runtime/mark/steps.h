@@ -18,6 +18,7 @@ struct marker {
   size_t *offsets;                        /* a batch's words that point into the heap */
   size_t *others;                         /* and those of them whose blocks have no shortcut */
   struct claim *claims;
+  struct span *batch; /* left on a stack, its addresses would later pass for roots */
   void (*overflow)(struct marker *marker, struct span span); /* takes what does not fit */
   bool is_shared;                                            /* other threads may be marking too */
   size_t bytes, work; /* marked, and words scanned, since they were last reported */
