@@ -21,10 +21,13 @@
   (4 * MIB)           /* in other heaps, marker threads join a cycle that marks this much */
 #define LEAD 1.15     /* a cycle starts this many times the last one's allocation before the goal */
 #define MAX_LEAD 0.9  /* but with at most this part of the room left */
-#define SLACK 0.5     /* the part of the room by which the goal is passed before it is urgent */
+#define SLACK 0.2     /* the part of the room by which the goal is passed before it is urgent */
 #define FLOATING 0.33 /* of what a cycle sees allocated, the least part that it marks in vain */
 #define COSTLY 0.1    /* a minor cycle that scans more of the nursery enlarges it */
 #define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
+/* After a minor cycle that kept more than FAILED, the next risks only this part of the room. */
+#define TRIAL 0.2
+#define FAILED 0.6
 /* In words scanned for each word allocated. Where the allocating threads mark, ending soon leaves
  * fewer cards to scan again. */
 #define UNAIDED_PACE 64.0
@@ -62,6 +65,7 @@ static struct {
   double work_rate, survival; /* of the last minor cycle, for each young byte */
   unsigned pressure, times_full, threads, threads_seen, epoch;
   bool is_needed; /* allocation, and not the program, has asked for a cycle */
+  bool has_minor_failed; /* the last one kept most of what was young */
   bool is_major, is_long, major_next, major_demanded;
 } pacer = {.due_at = MIN_ROOM,
            .goal_at = MIN_ROOM,
@@ -233,6 +237,7 @@ static void learn_from_minor(struct estimate cost, size_t marked) {
   pacer.minor = cost;
   pacer.work_rate = (double)(cost.work + pacer.roots + PAUSE_COST) / young;
   pacer.survival = (double)less(marked, pacer.old) / young;
+  pacer.has_minor_failed = pacer.survival > FAILED;
   if (pacer.work_rate * WORD > COSTLY)
     pacer.nursery = MIN(2 * pacer.nursery, pacer.goal);
   else if (pacer.work_rate * WORD < COSTLY / 4)
@@ -273,6 +278,7 @@ static void plan(void) {
   size_t due = pacer.major_next ? less(room, major_lead)
                : young == room  ? room - lead_of(pacer.minor, room)
                                 : young;
+  if (!pacer.major_next && pacer.has_minor_failed && !tri_pacer_is_brief()) due = MIN(due, scaled(room, TRIAL));
   FOR_EACH_FEATURE (feature, wants_major) pacer.major_next |= feature->wants_major();
   SET(due_at, pacer.allocated + MAX(due, room / 16 < young ? room / 16 : young));
   SET(goal_at, pacer.allocated + room);
