@@ -9,6 +9,7 @@
 #include "mark/mark.h"
 
 #define MIN_ROOM MIB
+#define THREAD_ROOM (2 * MIB)
 #define GROWTH 85 /* percent of what is live */
 /* A small heap gets this many times what is live instead, up to SMALL_ROOM. */
 #define SMALL_FACTOR 2
@@ -64,7 +65,7 @@ static struct {
   double pace;
   double work_rate, survival; /* of the last minor cycle, for each young byte */
   unsigned pressure, times_full, threads, threads_seen, epoch;
-  bool is_needed; /* allocation, and not the program, has asked for a cycle */
+  bool is_needed;        /* allocation, and not the program, has asked for a cycle */
   bool has_minor_failed; /* the last one kept most of what was young */
   bool is_major, is_long, major_next, major_demanded;
 } pacer = {.due_at = MIN_ROOM,
@@ -82,11 +83,17 @@ static struct {
 static size_t less(size_t from, size_t amount) { return from - MIN(from, amount); }
 static size_t scaled(size_t size, double factor) { return (size_t)((double)size * factor); }
 
+/* A pause costs far more once it must stop other threads, and they fill the room sooner. */
+static size_t least_room(void) {
+  size_t running = MIN(tri_pacer_threads(), tri_config.processors);
+  return running > 1 ? running * THREAD_ROOM : MIN_ROOM;
+}
+
 /* The room that a heap with this much alive may fill before it has been collected again. */
 static size_t room_for(size_t live) {
   size_t growth = LOAD(&tri_config.options.growth, RELAXED);
   size_t room = scaled(live + GET(roots) * WORD / 2, (growth ? (double)growth : GROWTH) / 100);
-  return MAX(room, MAX(MIN_ROOM, growth ? 0 : MIN(scaled(live, SMALL_FACTOR), SMALL_ROOM)));
+  return MAX(room, MAX(least_room(), growth ? 0 : MIN(scaled(live, SMALL_FACTOR), SMALL_ROOM)));
 }
 
 /* ---- While a cycle runs */
@@ -271,14 +278,15 @@ static size_t lead_of(struct estimate cost, size_t room) {
 static void plan(void) {
   size_t whole = MAX(less(pacer.goal, pacer.live), MIB / 4);
   size_t room = MAX(less(pacer.goal, pacer.old), MIB / 4), major_lead = lead_of(pacer.major, whole);
-  size_t young = MIN(room, MAX(pacer.nursery, MIN_ROOM * tri_pacer_threads()));
+  size_t young = MIN(room, MAX(pacer.nursery, MAX(least_room(), MIN_ROOM * tri_pacer_threads())));
   /* What a minor cycle keeps must still leave the major one its lead. */
   pacer.major_next = !tri_config.barrier.cards || pacer.old >= pacer.goal || is_stale() ||
                      !minor_pays(young, room) || scaled(young, pacer.survival) + major_lead > room;
   size_t due = pacer.major_next ? less(room, major_lead)
                : young == room  ? room - lead_of(pacer.minor, room)
                                 : young;
-  if (!pacer.major_next && pacer.has_minor_failed && !tri_pacer_is_brief()) due = MIN(due, scaled(room, TRIAL));
+  if (!pacer.major_next && pacer.has_minor_failed && !tri_pacer_is_brief())
+    due = MIN(due, scaled(room, TRIAL));
   FOR_EACH_FEATURE (feature, wants_major) pacer.major_next |= feature->wants_major();
   SET(due_at, pacer.allocated + MAX(due, room / 16 < young ? room / 16 : young));
   SET(goal_at, pacer.allocated + room);

@@ -10,7 +10,8 @@ static bool is_minor, is_careful;
 static int watchers;
 
 void tri_marker_create(struct marker *marker, size_t capacity) {
-  marker->list = marker->bottom = marker->top = tri_os_map((capacity + BATCH) * sizeof *marker->list);
+  marker->list = marker->bottom = marker->top =
+      tri_os_map((capacity + BATCH) * sizeof *marker->list);
   marker->batch = marker->end = marker->list + capacity;
   size_t words = BATCH * PIECE / WORD + 1;
   marker->offsets = tri_os_map(words * (2 * WORD + sizeof(struct claim)));

@@ -91,6 +91,13 @@ INLINE void push_word(struct marker *marker, size_t word, uint64_t won) {
   marker->bytes += bytes;
 }
 
+/* x86 needs a loop to learn the old value of more than one bit. */
+INLINE uint64_t win_marks(uint64_t *marks, struct claim claim) {
+  if (claim.bits & (claim.bits - 1))
+    return claim.bits & ~FETCH_OR(&marks[claim.word], claim.bits, RELAXED);
+  return win_mark(marks + claim.word, (size_t)__builtin_ctzll(claim.bits) % 64) ? claim.bits : 0;
+}
+
 /* An atomic operation costs more than all else that is done for a cell. Targets that follow one
  * another often have their marks in one word, and then share one. */
 static size_t *shade_shared(struct marker *marker, const size_t *end) {
@@ -117,7 +124,7 @@ static size_t *shade_shared(struct marker *marker, const size_t *end) {
   for (const struct claim *claim = marker->claims; claim < kept; claim++)
     prefetch_to_write(&marks[claim->word]);
   for (struct claim *claim = marker->claims; claim < kept; claim++)
-    claim->bits &= ~FETCH_OR(&marks[claim->word], claim->bits, RELAXED);
+    claim->bits = win_marks(marks, *claim);
   for (const struct claim *claim = marker->claims; claim < kept; claim++)
     push_word(marker, claim->word, claim->bits);
   return others;
