@@ -4,6 +4,7 @@
 
 /* With these, collection takes at most 42% of 10 ms plus one burst: under half. */
 #define DUTY 0.42
+#define PRESSED_DUTY 0.7 /* work then takes twice as long as at DUTY */
 #define BURST (700 * MICROSECOND)
 
 #define WINDOW (10000 * MICROSECOND)
@@ -19,14 +20,20 @@ static struct history all_stops;
 static _Thread_local struct {
   struct history pauses, stops; /* its own stops are in both, and in all_stops */
   uint64_t debt, since;
+  bool is_pressed;
 } own;
 static uint64_t most_spent; /* in any window */
 
+static double duty(void) { return own.is_pressed ? PRESSED_DUTY : DUTY; }
+
 static uint64_t debt_at(uint64_t now) {
-  return own.debt - MIN(own.debt, (uint64_t)((double)(now - own.since) * DUTY));
+  return own.debt - MIN(own.debt, (uint64_t)((double)(now - own.since) * duty()));
 }
 
-uint64_t tri_duty_allowance(uint64_t now) { return BURST - MIN(BURST, debt_at(now)); }
+uint64_t tri_duty_allowance(uint64_t now, bool is_pressed) {
+  own.is_pressed = is_pressed;
+  return BURST - MIN(BURST, debt_at(now));
+}
 
 static void record(struct history *history, uint64_t start, uint64_t end) {
   uint64_t last = end / PART;
@@ -61,7 +68,7 @@ static void note_window(uint64_t end) {
 
 /* What is owed is capped, or one long pause would starve the next cycle. */
 void tri_duty_spent(uint64_t start, uint64_t end) {
-  own.debt = MIN(debt_at(MAX(start, own.since)) + (uint64_t)((double)(end - start) * (1 - DUTY)),
+  own.debt = MIN(debt_at(MAX(start, own.since)) + (uint64_t)((double)(end - start) * (1 - duty())),
                  2 * BURST);
   own.since = end;
   record(&own.pauses, start, end);

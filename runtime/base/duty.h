@@ -5,8 +5,9 @@
 
 #include "base/base.h"
 
-/* The nanoseconds for which the calling thread may collect, starting `now`. */
-uint64_t tri_duty_allowance(uint64_t now);
+/* The nanoseconds for which the calling thread may collect, starting `now`. One that is pressed
+ * earns them faster. */
+uint64_t tri_duty_allowance(uint64_t now, bool is_pressed);
 /* It has collected, or waited for the collector, from `start` to `end`. */
 void tri_duty_spent(uint64_t start, uint64_t end);
 /* Within that time it kept every other thread stopped. This needs the cycle lock. */

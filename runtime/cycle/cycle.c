@@ -179,9 +179,11 @@ static const char *collect_within(size_t size, uint64_t start, uint64_t allowanc
 
 static void collect_as_owed(size_t size) {
   uint64_t start = tri_os_now();
+  enum urgency urgency = tri_pacer_urgency(size);
   bool is_free =
-      tri_config.options.mode == MODE_STOP || tri_pacer_is_brief() || tri_pacer_is_urgent(size);
-  uint64_t allowance = is_free ? LEAST_PAUSE + SLICE_TIME : tri_duty_allowance(start);
+      tri_config.options.mode == MODE_STOP || tri_pacer_is_brief() || urgency == DESPERATE;
+  uint64_t allowance =
+      is_free ? LEAST_PAUSE + SLICE_TIME : tri_duty_allowance(start, urgency == PRESSED);
   const char *what = collect_within(size, start, allowance);
   if (what) tri_stats_pause(what, start);
 }

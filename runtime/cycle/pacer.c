@@ -19,12 +19,14 @@
 #define BRIEF_HEAP (20 * MIB)
 #define LARGE_HEAP (32 * MIB)
 #define LEAST_HELPED                                                                               \
-  (4 * MIB)           /* in other heaps, marker threads join a cycle that marks this much */
-#define LEAD 1.15     /* a cycle starts this many times the last one's allocation before the goal */
-#define MAX_LEAD 0.9  /* but with at most this part of the room left */
-#define SLACK 0.2     /* the part of the room by which the goal is passed before it is urgent */
-#define FLOATING 0.33 /* of what a cycle sees allocated, the least part that it marks in vain */
-#define COSTLY 0.1    /* a minor cycle that scans more of the nursery enlarges it */
+  (4 * MIB)          /* in other heaps, marker threads join a cycle that marks this much */
+#define LEAD 1.15    /* a cycle starts this many times the last one's allocation before the goal */
+#define MAX_LEAD 0.9 /* but with at most this part of the room left */
+/* The parts of the room by which the goal is passed before a cycle is pressed, and desperate. */
+#define SLACK 0.4
+#define MOST_SLACK 0.9
+#define FLOATING 0.33   /* of what a cycle sees allocated, the least part that it marks in vain */
+#define COSTLY 0.1      /* a minor cycle that scans more of the nursery enlarges it */
 #define FORGETTING 0.93 /* of a minor cycle's cost, at each major one that follows no minor one */
 /* After a minor cycle that kept more than FAILED, the next risks only this part of the room. */
 #define TRIAL 0.2
@@ -55,7 +57,7 @@ struct estimate {
 
 static struct {
   size_t allocated;                                             /* ever */
-  size_t due_at, goal_at, urgent_at, overrun_at;                /* values of `allocated` */
+  size_t due_at, goal_at, pressed_at, desperate_at, overrun_at; /* values of `allocated` */
   size_t began_at, ended_at, major_ended_at;                    /* the same */
   size_t work_due, work_at_begin, work_at_round, work_at_major; /* values of tri_mark_work */
   size_t goal, live, old, nursery;                              /* in bytes */
@@ -70,7 +72,8 @@ static struct {
   bool is_major, is_long, major_next, major_demanded;
 } pacer = {.due_at = MIN_ROOM,
            .goal_at = MIN_ROOM,
-           .urgent_at = 2 * MIN_ROOM,
+           .pressed_at = 2 * MIN_ROOM,
+           .desperate_at = 2 * MIN_ROOM,
            .overrun_at = SIZE_MAX,
            .goal = MIN_ROOM,
            .nursery = MIN_ROOM,
@@ -103,18 +106,21 @@ static size_t grown(void) {
   return is_marking() && GET(is_major) ? less(marked_bytes(), GET(goal) / 2 + GET(goal) / 8) : 0;
 }
 
-bool tri_pacer_is_urgent(size_t size) {
+enum urgency tri_pacer_urgency(size_t size) {
   size_t used = LOAD(&tri_heap.used, RELAXED) + size;
-  return GET(allocated) + size >= GET(urgent_at) + grown() / 2 ||
-         (GET(pressure) >= URGENT_PRESSURE && is_marking()) ||
-         used + used / 16 > LOAD(&tri_heap.limit, RELAXED);
+  size_t reached = less(GET(allocated) + size, grown() / 2);
+  unsigned pressure = is_marking() ? GET(pressure) : 0;
+  if (reached >= GET(desperate_at) || pressure > URGENT_PRESSURE ||
+      used + used / 16 > LOAD(&tri_heap.limit, RELAXED))
+    return DESPERATE;
+  return reached >= GET(pressed_at) || pressure == URGENT_PRESSURE ? PRESSED : CALM;
 }
 
 void tri_pacer_charge(size_t size) {
   SET(allocated, pacer.allocated + size);
   if (!is_marking()) return;
   double pace = pacer.pace;
-  if (tri_pacer_is_urgent(0)) {
+  if (tri_pacer_urgency(0) != CALM) {
     pace = MAX(pace, URGENT_PACE) * (1 << MIN(GET(pressure), 2));
     SET(work_due, MAX(pacer.work_due, tri_mark_work()));
   }
@@ -290,7 +296,8 @@ static void plan(void) {
   FOR_EACH_FEATURE (feature, wants_major) pacer.major_next |= feature->wants_major();
   SET(due_at, pacer.allocated + MAX(due, room / 16 < young ? room / 16 : young));
   SET(goal_at, pacer.allocated + room);
-  SET(urgent_at, pacer.goal_at + scaled(whole, SLACK));
+  SET(pressed_at, pacer.goal_at + scaled(whole, SLACK));
+  SET(desperate_at, pacer.goal_at + scaled(whole, MOST_SLACK));
   SET(overrun_at, pacer.goal_at + 2 * pacer.goal + 32 * MIB);
 }
 

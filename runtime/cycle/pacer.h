@@ -35,8 +35,9 @@ void tri_pacer_demand_major(void);
 
 /* Any thread may ask these. `size` is about to be allocated. */
 bool tri_pacer_is_due(size_t size);
-/* Whether memory, or the cycle's end, now matters more than the program's share of the time. */
-bool tri_pacer_is_urgent(size_t size);
+/* How far memory, or the cycle's end, now outweighs the program's share of the time. */
+enum urgency { CALM, PRESSED, DESPERATE };
+enum urgency tri_pacer_urgency(size_t size);
 /* Whether the heap has grown so far that the program must wait for the cycle. */
 bool tri_pacer_is_overrun(void);
 /* An allocation has failed, and a cycle will be run for it. */
