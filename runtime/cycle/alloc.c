@@ -140,6 +140,7 @@ static bool change_block(struct allocator *allocator, unsigned space) {
   if (changed) return true;
   lock_heap();
   tri_pacer_note_thread();
+  tri_allocator_make_room(allocator);
   if (space < UNTYPED_SPACES) allocator->borrowed[space] = MOST_BORROWED;
   changed = take_blocks(lane, space, tri_pacer_threads() > 1 && tri_pacer_steps() == 1);
   unlock_heap();

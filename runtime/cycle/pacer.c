@@ -23,7 +23,7 @@
 #define LEAD 1.15    /* a cycle starts this many times the last one's allocation before the goal */
 #define MAX_LEAD 0.9 /* but with at most this part of the room left */
 /* The parts of the room by which the goal is passed before a cycle is pressed, and desperate. */
-#define SLACK 0.4
+#define SLACK 0.33
 #define MOST_SLACK 0.9
 #define FLOATING 0.33   /* of what a cycle sees allocated, the least part that it marks in vain */
 #define COSTLY 0.1      /* a minor cycle that scans more of the nursery enlarges it */

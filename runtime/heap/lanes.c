@@ -123,6 +123,14 @@ static void move_all(struct vector *to, struct vector *from) {
   from->size = 0;
 }
 
+/* To move a long list would stall the thread for milliseconds, so it moves while it is short, to
+ * memory that costs nothing until it is used. */
+void tri_allocator_make_room(struct allocator *allocator) {
+  struct vector *recent = &allocator->recent;
+  if (recent->size >= 32 * KIB && recent->size < 128 * KIB && recent->capacity < heap_extent() / 32)
+    tri_vector_try_reserve(recent, heap_extent() / 16);
+}
+
 void tri_allocator_add(struct allocator *allocator) {
   allocator->next = allocators;
   allocator->link = &allocators;

@@ -45,6 +45,8 @@ void tri_lanes_blacken(uintptr_t start, uintptr_t end);
 
 /* Hands the lane's block, and those that it has used up, to the sweeper. */
 void tri_lane_retire(struct lane *lane);
+/* Keeps room for as many recent patches as the heap could give. */
+void tri_allocator_make_room(struct allocator *allocator);
 void tri_allocator_add(struct allocator *allocator);
 void tri_allocator_remove(struct allocator *allocator);
 unsigned tri_allocator_count(void);

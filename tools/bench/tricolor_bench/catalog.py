@@ -89,6 +89,7 @@ CLIFFS = {program.name: replace(program, path=f"cliffs/{program.name}.c") for pr
     Program("spike", 50, 1),
 ]}
 EXPOSED = Program("exposed", 1_000_000, 20_000, path="cliffs/exposed.c", prebuilt="cliffs/queue.c")
+CHURN = Program("churn", 100_000, 500)
 COLLECT = Program("collect", 1024, 4)
 FRAGMENT = Program("fragment", 512, 8)
 STALL = Program("stall", 256, 4)

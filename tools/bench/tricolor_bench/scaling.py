@@ -2,7 +2,7 @@
 from dataclasses import replace
 
 from . import plots
-from .catalog import BOEHM, COLLECT, PROGRAMS, TRICOLOR, Peer, variant
+from .catalog import BOEHM, CHURN, COLLECT, PROGRAMS, TRICOLOR, Peer, variant
 from .report import Cell, Session, geometric_mean
 from .runner import Job, divide
 
@@ -58,16 +58,20 @@ def heap_sizes(session: Session) -> None:
 
 
 def two_threads(session: Session) -> None:
-    one, two = (replace(PROGRAMS["threads"], defines=(f"THREADS={count}",)) for count in (1, 2))
+    pairs = {(program.name, peer): [Job(replace(program, defines=(f"THREADS={count}",)), peer)
+                                    for count in (1, 2)]
+             for program in (CHURN, PROGRAMS["threads"]) for peer in session.rivals}
     results = session.keep("two-threads", session.runner.measure(
-        Job(program, peer) for peer in session.rivals for program in (one, two)))
-    gains = {peer: divide(results.ratio(Job(one, peer), Job(two, peer), "wall_s"), 1 / 2)
-             for peer in session.rivals}
+        job for pair in pairs.values() for job in pair))
+    gains = {key: divide(results.ratio(one, two, "wall_s"), 1 / 2)
+             for key, (one, two) in pairs.items()}
     session.table("Two threads against one", "Each thread does the same work.",
-                  ["peer", "one thread s", "two threads s", "times the throughput"],
-                  [[peer.name, *(results.median(Job(program, peer), "wall_s")
-                                 for program in (one, two)), gain] for peer, gain in gains.items()])
-    session.target("two threads' throughput over one's", gains.get(TRICOLOR), least=1.7)
+                  ["program", "peer", "one thread s", "two threads s", "times the throughput"],
+                  [[name, peer.name, *(results.median(job, "wall_s") for job in pair),
+                    gains[name, peer]] for (name, peer), pair in pairs.items()])
+    for name in (CHURN.name, "threads"):
+        session.target(f"{name}: two threads' throughput over one's", gains.get((name, TRICOLOR)),
+                       least=1.7)
 
 
 def with_markers(peer: Peer, count: int) -> Job:

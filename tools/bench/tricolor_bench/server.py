@@ -31,15 +31,15 @@ def requests(session: Session) -> None:
         set_targets(session, results, program)
     session.keep("requests", results)
 
-    keys = ["request_median_ms", "request_mean_ms", "request_p99_ms", "request_max_ms", "peak_mib",
-            "share_10ms_percent", "mmu_10ms_percent"]
+    keys = ["request_median_ms", "request_mean_ms", "request_p99_ms", "request_later_p99_ms",
+            "request_max_ms", "peak_mib", "share_10ms_percent", "mmu_10ms_percent"]
     session.table(
         "Requests", "A request replaces 300 trees of 31 nodes, and drops twice as many. The "
         "program times it in 30 steps, and its share leaves out all that a step takes beyond the "
         "median step. The last column is Tricolor's own statistic. A heap of 1 GiB or more runs "
         "once.",
-        ["peer", "live MiB", "median ms", "mean ms", "p99 ms", "longest ms", "peak MiB",
-         "least % of 10 ms", "mmu_10ms_percent"],
+        ["peer", "live MiB", "median ms", "mean ms", "p99 ms", "second half's p99 ms", "longest ms",
+         "peak MiB", "least % of 10 ms", "mmu_10ms_percent"],
         [[job.peer.name, session.runner.size(job.program),
           *(results.median(job, key) for key in keys)] for job in results.runs])
     if results.runs:

@@ -39,9 +39,11 @@ def read_requests(text: str) -> tuple[dict[str, float], list[tuple[float, float]
     if not requests:
         return {}, []
     totals = sorted(map(math.fsum, requests))
+    later = sorted(map(math.fsum, requests[len(requests) // 2:]))
     shares = least_shares([time for request in requests for time in request], WINDOWS_MS)
     return {"request_median_ms": statistics.median(totals),
             "request_mean_ms": statistics.fmean(totals),
             "request_p99_ms": totals[math.ceil(0.99 * len(totals)) - 1],
+            "request_later_p99_ms": later[math.ceil(0.99 * len(later)) - 1],
             "request_max_ms": totals[-1],
             "share_10ms_percent": dict(shares)[10]}, shares
