@@ -111,6 +111,10 @@ REPLACEABLE wchar_t *GC_wcsdup(const wchar_t *text) {
 
 /* So that a dangling pointer keeps nothing else alive. Pages that were never written stay so. */
 static void wipe(struct cell cell) {
+  if (LIKELY(cell.size <= TRI_SMALL && tri_config.short_copy)) {
+    memset((void *)cell.start, 0, cell.size); /* the usual barrier ignores deletions */
+    return;
+  }
   for (uintptr_t slot = cell.start, end = cell.start + cell.size; slot < end; slot += WORD) {
     if (!load_word(slot)) continue;
     size_t size = MIN(end - slot, 4 * KIB - slot % (4 * KIB));
