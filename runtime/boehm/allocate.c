@@ -3,6 +3,7 @@
 #include "boehm/kinds.h"
 #include "boehm/procedures.h"
 #include "cycle/alloc.h"
+#include "cycle/freed.h"
 #include "features/exposed.h"
 #include "features/pins.h"
 #include "heap/lanes.h"
@@ -131,9 +132,9 @@ void GC_free(void *object) {
   if (cell.block->space >= UNTYPED_SPACES) tri_procedures_forget(cell);
   if (cell.block->contents != CONTENTS_LEAF && !has_layout(cell.block)) wipe(cell);
   if (is_reused || LOAD(&GC_dont_gc, RELAXED))
-    tri_alloc_free(object);
+    tri_freed_add(cell);
   else if (cell.block->kind == BLOCK_LARGE)
-    tri_alloc_abandon(object);
+    tri_freed_abandon(cell);
 }
 
 void *GC_base(void *address) {

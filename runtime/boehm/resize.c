@@ -8,6 +8,7 @@
 #include "base/os.h"
 #include "boehm/kinds.h"
 #include "cycle/alloc.h"
+#include "cycle/freed.h"
 #include "features/exposed.h"
 #include "features/pins.h"
 #include "heap/lanes.h"
@@ -95,7 +96,7 @@ static NOINLINE void *resize(void *object, size_t size, const void *site) {
   if (!is_ordinary(cell))
     GC_free(object);
   else if (cell.block->kind == BLOCK_LARGE)
-    tri_alloc_abandon(object);
+    tri_freed_abandon(cell);
   return copy;
 }
 

@@ -1,10 +1,10 @@
 #include "cycle/alloc.h"
 
 #include "cycle/cycle.h"
+#include "cycle/freed.h"
 #include "cycle/pacer.h"
 #include "cycle/start.h"
 #include "features/exposed.h"
-#include "heap/cards.h"
 #include "heap/sweep.h"
 #include "mark/feature.h"
 #include "threads/thread.h"
@@ -58,61 +58,6 @@ INLINE bool open_run(struct allocator *allocator, struct lane *lane, struct tri_
   if (span.start < span.end) *run = (struct tri_run){span.start, span.end, rest->cell_size};
   allow_pauses();
   return span.start < span.end;
-}
-
-/* The cell may be marked, so its cards stand in for the promise Deferred. */
-static void *take_freed(struct allocator *allocator, unsigned space) {
-  if (space >= COUNT(struct lane, &allocator->lanes) || !lane_of(allocator, space)->freed)
-    return NULL;
-  struct lane *lane = lane_of(allocator, space);
-  size_t size = tri_spaces[space].cell_size;
-  postpone_pauses();
-  uintptr_t cell = lane->freed_in == LOAD(pause_count(), RELAXED) ? lane->freed : 0;
-  lane->freed = cell ? load_word(cell) : 0;
-  if (cell) {
-    memset((void *)cell, 0, size);
-    dirty_cards(cell, cell + size);
-  }
-  __asm__ volatile("" : "+r"(cell));
-  allow_pauses();
-  return (void *)cell;
-}
-
-void tri_alloc_free(void *object) {
-  struct cell cell;
-  if (!tri_local.thread || !find_cell((uintptr_t)object, &cell) || has_layout(cell.block)) return;
-  if (cell.block->kind == BLOCK_LARGE) {
-    lock_heap();
-    if (!is_marking()) tri_sweep_free_large(cell);
-    unlock_heap();
-    return;
-  }
-  struct lane *lane = lane_of(&tri_local.thread->allocator, cell.block->space);
-  postpone_pauses();
-  if (!is_marking()) {
-    *(uintptr_t *)cell.start = lane->freed_in == LOAD(pause_count(), RELAXED) ? lane->freed : 0;
-    lane->freed = cell.start;
-    lane->freed_in = LOAD(pause_count(), RELAXED);
-  }
-  allow_pauses();
-}
-
-void tri_alloc_abandon(void *object) {
-  struct cell cell;
-  lock_heap();
-  if (find_cell((uintptr_t)object, &cell) && !has_layout(cell.block)) cell.block->flagged = true;
-  unlock_heap();
-}
-
-static void free_abandoned(void) {
-  lock_heap();
-  if (!is_marking()) tri_sweep_some(SIZE_MAX);
-  for (size_t index = 1; !is_marking() && index < block_count(); index++) {
-    const struct block *block = &tri_heap.blocks[index];
-    if (block->kind == BLOCK_LARGE && block->flagged && !has_layout(block))
-      tri_sweep_free_large(cell_at(index, 0));
-  }
-  unlock_heap();
 }
 
 /* With the heap locked. Beside other threads, a busy lane takes several blocks at once, so that
@@ -230,7 +175,7 @@ static void *take(struct thread *self, unsigned space, size_t size, bool clear) 
 
 /* A cell that needs no new block, and so no thought of collecting. */
 static void *take_at_hand(struct allocator *allocator, unsigned space) {
-  void *object = take_freed(allocator, space);
+  void *object = tri_freed_take(space);
   if (object || tri_pacer_steps() > 1) return object;
   return should_borrow(allocator, space) ? borrow(allocator, space, false)
                                          : take_cell(allocator, space);
@@ -256,7 +201,7 @@ static NOINLINE void *allocate_very_slowly(unsigned space, size_t size, bool cle
     if (object || resorts == LAST_RESORTS || size > tri_heap.limit) break;
     tri_pacer_note_need();
     tri_cycle_collect();
-    if (resorts + 1 == LAST_RESORTS) free_abandoned();
+    if (resorts + 1 == LAST_RESORTS) tri_freed_release_abandoned();
   }
   errno = saved;
   return object ? object : out_of_memory(size);
@@ -321,9 +266,7 @@ void *tri_alloc_leaf(size_t size) { return allocate(size, true, true); }
 void *tri_alloc_uncleared(size_t size) { return allocate(size, true, false); }
 
 void *tri_alloc_reusing(size_t size, bool leaf) {
-  struct thread *self = tri_local.thread;
-  void *object =
-      self ? take_freed(&self->allocator, untyped_space(tri_size_class(size), leaf)) : NULL;
+  void *object = tri_freed_take(untyped_space(tri_size_class(size), leaf));
   return object ? object : allocate(size, leaf, !leaf);
 }
 

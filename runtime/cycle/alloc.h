@@ -13,11 +13,6 @@ extern void (*tri_warning_hook)(char *format, unsigned long argument);
 EXPORT void *tri_inner_tri_alloc(size_t size);
 /* As tri_alloc_leaf, but a large object need not be zero. */
 void *tri_alloc_uncleared(size_t size);
-/* Lets the memory of an object that nothing will use again be allocated before the next cycle. It
- * does nothing during a cycle. */
-void tri_alloc_free(void *object);
-/* Lets a large object be freed, whatever points at it, before an allocation would fail. */
-void tri_alloc_abandon(void *object);
 /* As tri_alloc or tri_alloc_uncleared, but it looks first for a cell that this thread has freed. */
 void *tri_alloc_reusing(size_t size, bool leaf);
 /* From a space that tri_space_add made for the class of `size`. */

@@ -3,6 +3,10 @@
  */
 #include "stage.h"
 
+#ifndef TRICOLOR_TYPED
+#include <gc.h>
+#endif
+
 enum { FAR = 100 }; /* a slot of `small` that is on another card than slot 0, and holds a victim */
 
 static void single(void) { stage->small->slots[0] = take(0); }
@@ -63,6 +67,13 @@ static void any_size(void) {
   Tiny *to = tri_alloc(one * sizeof(Tiny));
   to->slots[0] = take(0);
   stage->made = to;
+}
+
+/* The runtime's copy has no card. */
+static void reallocated(void) {
+  Tiny *old = tri_alloc(sizeof(Tiny));
+  old->slots[0] = take(0);
+  stage->made = GC_realloc(old, 2 * sizeof(Tiny));
 }
 
 /* The slot's target is held only by a pointer just past it, and then by one inside it. */
@@ -300,6 +311,7 @@ const struct sequence sequences[] = {
     SEQUENCE(allocation, 0, 0),
 #ifndef TRICOLOR_TYPED
     SEQUENCE(any_size, 1, 0),
+    SEQUENCE(reallocated, 1, 0),
     SEQUENCE(step_down, 0, 0),
     SEQUENCE(step_down_from_end, 1, 0),
     SEQUENCE(step_twice, 0, 0),
