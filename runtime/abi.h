@@ -286,6 +286,8 @@ void tri_rt_needs_padding(void);
 void tri_rt_hold_stack(void);
 /* Returns what to call for swapcontext(from, to): its wrapper, or libc's own. */
 void *tri_rt_swapper(void *from, const void *to);
+/* After that call: as tri_rt_hold_stack, unless TRI_PAUSE_COUNT still has this value. */
+void tri_rt_swapped(uint64_t pauses);
 
 /* Allocators: they return null when memory is exhausted, and may run finalizers. */
 void *tri_rt_refill(size_t run_index);

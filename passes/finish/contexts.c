@@ -2,24 +2,17 @@
  * wrapper's. So the runtime says which function to call. And no pause holds what a copy points at,
  * so if there was one, the runtime is asked to hold it all again:
  *
- *     before = pauses;  tri_rt_swapper(from, to)(from, to);
- *     if (pauses != before) tri_rt_hold_stack();
- */
+ *     before = pauses;  tri_rt_swapper(from, to)(from, to);  tri_rt_swapped(before);
+ *
+ * Nothing else lives across the call, since a value that is spilled after the copy comes back
+ * stale. A stale count only costs a scan. */
 #include "finish/contexts.h"
 
-#include "support/bridge.h"
 #include "support/build.h"
 #include "support/calls.h"
 #include "support/collections.h"
 #include "support/ir.h"
 #include "support/options.h"
-
-static LLVMValueRef count_pauses(struct pass *pass) {
-  LLVMValueRef count = ir_own(
-      pass, LLVMBuildLoad2(pass->builder, pass->i64, ir_fixed_address(pass, TRI_PAUSE_COUNT), ""));
-  LLVMSetVolatile(count, true);
-  return count;
-}
 
 static void guard_swap(struct pass *pass, LLVMValueRef call) {
   ir_before(pass, call);
@@ -28,10 +21,11 @@ static void guard_swap(struct pass *pass, LLVMValueRef call) {
   if (pass->options.barrier == TRI_BARRIER_NONE ||
       (LLVMIsACallInst(call) && LLVMGetTailCallKind(call) == LLVMTailCallKindMustTail))
     return;
-  LLVMValueRef before = count_pauses(pass), next = bridge_after(call);
+  LLVMValueRef before = ir_own(
+      pass, LLVMBuildLoad2(pass->builder, pass->i64, ir_fixed_address(pass, TRI_PAUSE_COUNT), ""));
+  LLVMSetVolatile(before, true);
   ir_after(pass, call);
-  ir_if(pass, LLVMBuildICmp(pass->builder, LLVMIntNE, count_pauses(pass), before, ""), next, true);
-  ir_own(pass, ir_call(pass, "tri_rt_hold_stack", pass->void_type, NULL, 0));
+  ir_own(pass, ir_call(pass, "tri_rt_swapped", pass->void_type, &before, 1));
 }
 
 static bool takes_two_pointers(struct pass *pass, LLVMValueRef call) {

@@ -19,6 +19,12 @@ bool can_link(struct pass *pass, LLVMValueRef call) {
       LLVMIsFunctionVarArg(type) || returns_twice(call) ||
       LLVMGetInstructionCallConv(call) != LLVMCCallConv)
     return false;
+  /* Its caller keeps values in registers that a stub uses. */
+  static const char saves_all[] = "no_caller_saved_registers";
+  if (ir_has_string_attribute(callee, saves_all) ||
+      LLVMGetCallSiteStringAttribute(call, LLVMAttributeFunctionIndex, saves_all,
+                                     sizeof saves_all - 1))
+    return false;
   for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
     if (whole_local(pass, call, i)) return false;
     for (size_t j = 0; j < sizeof in_memory / sizeof *in_memory; j++)

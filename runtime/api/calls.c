@@ -2,6 +2,7 @@
 #include "base/config.h"
 #include "base/os.h"
 #include "features/callees.h"
+#include "features/exposed.h"
 #include "features/modules.h"
 #include "threads/stacks.h"
 
@@ -28,6 +29,8 @@ void *tri_rt_enter(void *function, void **link, const char *name, const void *si
     return (void *)entry;
   }
   note_present_stack();
+  uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
+  if (UNLIKELY(in_heap(frame))) tri_expose_at(frame, "a fiber", site); /* frames have no barriers */
   tri_callee_give_to((uintptr_t)function, words, count, name, site);
   return function;
 }

@@ -17,3 +17,7 @@ void tri_rt_hold_stack(void) {
   }
   tri_cards_dirty_targets(low, high);
 }
+
+void tri_rt_swapped(uint64_t pauses) {
+  if (pauses != LOAD(pause_count(), RELAXED)) tri_rt_hold_stack();
+}

@@ -1,5 +1,6 @@
 /* The calls that make, join and switch threads, and keep their keys. */
 #include "barriers/copy.h"
+#include "base/valgrind.h"
 #include "features/callees.h"
 #include "features/exposed.h"
 #include "threads/births.h"
@@ -101,13 +102,21 @@ static void let_stops_through(const ucontext_t *context) {
   if (allowed != mask) ((ucontext_t *)context)->uc_sigmask.__val[0] = allowed;
 }
 
-/* The saved registers, and a stack that is a collected object, are written with no barrier. */
-static void before_swap(ucontext_t *from, const ucontext_t *to, const void *site) {
+/* A stack that is a collected object is written with no barrier. Unless makecontext made the
+ * context, its uc_stack may never have been set, which does no harm. */
+static void before_entering(const ucontext_t *to, const char *name, const void *site) {
   let_stops_through(to);
-  tri_expose_at((uintptr_t)from, "swapcontext", site);
-  tri_expose_at((uintptr_t)__builtin_frame_address(0), "swapcontext", site);
   uintptr_t start = (uintptr_t)to->uc_stack.ss_sp;
   tri_local.entered_stack = (struct span){start, start + to->uc_stack.ss_size};
+  VALGRIND_MAKE_MEM_DEFINED(&tri_local.entered_stack, sizeof tri_local.entered_stack);
+  tri_expose_at(tri_local.entered_stack.start, name, site);
+}
+
+/* So are the saved registers. */
+static void before_swap(ucontext_t *from, const ucontext_t *to, const void *site) {
+  before_entering(to, "swapcontext", site);
+  tri_expose_at((uintptr_t)from, "swapcontext", site);
+  tri_expose_at((uintptr_t)__builtin_frame_address(0), "swapcontext", site);
 }
 
 EXPORT int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
@@ -124,6 +133,7 @@ void *tri_rt_swapper(void *from, const void *to) {
 }
 
 EXPORT int tri_wrap_setcontext(const ucontext_t *to) {
-  let_stops_through(to);
+  before_entering(to, "setcontext", __builtin_return_address(0));
+  note_present_stack();
   return setcontext(to);
 }

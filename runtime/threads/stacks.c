@@ -91,23 +91,24 @@ static bool is_on_signal_stack(void) {
   return sigaltstack(NULL, &alternate) == 0 && alternate.ss_flags & SS_ONSTACK;
 }
 
+/* A fiber may set its bottom only once it has resumed, so that is no more than a guess. */
 uintptr_t tri_stack_top(uintptr_t stack_pointer) {
   if (is_on_own_stack(tri_local.thread, stack_pointer)) return tri_local.thread->stack.end;
-  uintptr_t bottom = replaced_bottom(tri_local.thread);
-  if (stack_pointer < bottom) return is_on_signal_stack() ? stack_pointer : bottom;
-  if (pthread_mutex_trylock(&tri_heap.lock) != 0) {
-    if (is_on_signal_stack()) return stack_pointer;
-    lock_heap();
-  }
+  if (is_on_signal_stack()) return stack_pointer;
+  lock_heap();
   const struct fiber *fiber = fiber_at(stack_pointer);
   uintptr_t top = fiber ? fiber->node.span.end : 0;
   unlock_heap();
   struct cell cell;
-  if (!top && find_cell(stack_pointer, &cell)) top = cell.start + cell.size;
   if (top) return top;
+  if (find_cell(stack_pointer, &cell)) return cell.start + cell.size;
+  uintptr_t bottom = replaced_bottom(tri_local.thread);
   struct span entered = tri_local.entered_stack;
-  bool is_entered = contains(entered, stack_pointer) && entered.end - stack_pointer < REACH_DOWN;
-  return tri_os_readable_end(stack_pointer, is_entered ? entered.end : stack_pointer + REACH_UP);
+  if (contains(entered, stack_pointer) && entered.end - stack_pointer < REACH_DOWN)
+    top = entered.end;
+  else
+    top = stack_pointer < bottom ? bottom : stack_pointer + REACH_UP;
+  return tri_os_readable_end(stack_pointer, top);
 }
 
 /* What a thread keeps about the frames of the stack that it runs on. */

@@ -35,6 +35,7 @@ static const char *replace_library(struct request *request, const char *word) {
   if (!name || !is_one_of(name, WORDS("gc", "gccpp", "gctba", "tricolor"))) return word;
   request->names_runtime = true;
   request->replaces_new |= strcmp(name, "gccpp") == 0;
+  request->names_bad_alloc |= strcmp(name, "gctba") == 0;
   return format("-l%s", name);
 }
 

@@ -162,7 +162,14 @@ static void add_collector(struct words *command, struct request *request) {
   words_add_all(command, WORDS("-isystem", installed("include/tricolor")));
   replace_libgc(request, installed("include/tricolor/gc"));
   warn_of_loaded_libgc(request);
-  if (links_runtime(request)) add_runtime(command, request);
+  if (!links_runtime(request)) return;
+  add_runtime(command, request);
+  /* Boehm's are shared libraries, which may stand before the objects that need them. */
+  bool takes_options = true;
+  for (size_t i = 0; i < request->for_clang.count; i++)
+    takes_options &= strcmp(request->for_clang.at[i], "--") != 0;
+  if (takes_options && (request->replaces_new || request->names_bad_alloc))
+    words_add(&request->for_clang, "-lgctba");
 }
 
 /* Under LTO the linker runs the pass, and only the lld of the plugin's own LLVM can load it. lld

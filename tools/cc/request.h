@@ -14,9 +14,10 @@ struct request {
   const char *level;  /* the last -O option */
   bool has_response_file, has_link_input, stops_before_link, is_partial_link;
   bool omits_default_libraries, has_bitcode;
-  bool hides_symbols;               /* the link may keep the runtime's symbols from libraries */
-  bool tells_linker_shared;         /* by -Wl or -Xlinker, unknown to clang */
-  bool names_runtime, replaces_new; /* by -lgc and -lgccpp; replace_libgc sets them */
+  bool hides_symbols;       /* the link may keep the runtime's symbols from libraries */
+  bool tells_linker_shared; /* by -Wl or -Xlinker, unknown to clang */
+  bool names_runtime, replaces_new,
+      names_bad_alloc; /* by -lgc, -lgccpp and -lgctba; replace_libgc sets them */
   bool is_shared, is_static, is_lto, is_32_bit;
   bool wants_help, wants_version;
 };

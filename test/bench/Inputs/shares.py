@@ -15,5 +15,9 @@ assert shares(steady, 1000) == []
 
 figures, _ = read_requests("request 1000000 1000000\n" * 98 + "request 1000000 6000000\n" * 2)
 assert figures == {"request_median_ms": 2, "request_mean_ms": 2.1, "request_p99_ms": 7,
-                   "request_max_ms": 7, "share_10ms_percent": figures["share_10ms_percent"]}
+                   "request_later_p99_ms": 7, "request_max_ms": 7,
+                   "share_10ms_percent": figures["share_10ms_percent"]}
 assert round(figures["share_10ms_percent"]) == 20
+
+figures, _ = read_requests("request 1000000 6000000\n" * 2 + "request 1000000 1000000\n" * 98)
+assert (figures["request_p99_ms"], figures["request_later_p99_ms"]) == (7, 2)

@@ -2,7 +2,7 @@
 // before it, and at the very end of its cell.
 // RUN: %tricc -O2 %s -o %t && env TRICOLOR_OPTIONS=mode=stop %run %t
 // RUN: %tricc -O2 --tri-card-size=64 %s -o %t && env TRICOLOR_OPTIONS=mode=stop %run %t
-#include "Inputs/watch.h"
+#include "Inputs/minor.h"
 
 enum { MACHINES = 20, ROUNDS = 4 };
 

@@ -1,7 +1,7 @@
 // A worker is registered only while it touches the heap, and its one card mark is outside its loop.
 // RUN: %tricc -O2 %s -o %t && %run %t
 #define GC_THREADS
-#include "Inputs/watch.h"
+#include "Inputs/minor.h"
 
 #include <pthread.h>
 #include <semaphore.h>

@@ -2,7 +2,7 @@
 // and later writes through a pointer that it took to be fresh.
 // RUN: %tricc -O2 %s -o %t && %run %t
 // RUN: %tricc -O0 %s -o %t && %run %t
-#include "Inputs/watch.h"
+#include "Inputs/minor.h"
 
 #include <string.h>
 #include <ucontext.h>

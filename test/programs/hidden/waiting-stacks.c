@@ -3,7 +3,7 @@
 // RUN: %tricc -O2 %s -o %t
 // RUN: %run %t object && %run %t roots && %run %t global && %run %t uncollectable
 // RUN: %if x86_64 %{ %tricc -O2 -DBY_HAND %s -o %t && %run %t object && %run %t global %}
-#include "Inputs/watch.h"
+#include "Inputs/minor.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -43,12 +43,16 @@ static void add_dying_keys(void) {
   for (long i = 0; i < 2 * KEYS; i++) CHECK(tri_table_set(table, new_token(i), new_token(i)) == 0);
 }
 
+/* Dead entries pile up for as many as four rounds before the table is rebuilt, and where that
+ * period starts depends on addresses. So this is the least of the last four. */
 static uint64_t live_after_dying_keys(int rounds) {
-  for (int i = 0; i < rounds; i++) {
+  uint64_t least = UINT64_MAX;
+  for (int left = rounds; left; left--) {
     without_trace(add_dying_keys);
     without_trace(tri_collect);
+    if (left <= 4 && tri_stat("bytes_live") < least) least = tri_stat("bytes_live");
   }
-  return tri_stat("bytes_live");
+  return least;
 }
 
 int main(void) {

@@ -1,40 +1,24 @@
-/* For tests of stores that only a minor cycle can miss. */
+/* Watches objects through disappearing links, so that stale bytes cannot hide a loss. */
 #ifndef WATCH_H
 #define WATCH_H
 
-#include "../../core/Inputs/check.h"
-
 #include <gc.h>
 
-#define APART __attribute__((noinline))
+#include "../../typed/Inputs/support.h"
 
-/* With much to mark, the pacer chooses minor cycles. */
-static inline void add_ballast(void) {
-  static void *volatile ballast;
-  ballast = GC_MALLOC(8 << 20);
-  require(ballast);
+/* Not in collected memory, and so no root. */
+static void **watched;
+
+NOINLINE __attribute__((unused)) static Node *new_watched(void) {
+  if (!watched) watched = calloc(1, sizeof *watched);
+  GC_unregister_disappearing_link(watched);
+  *watched = new_node(NULL, 42);
+  GC_general_register_disappearing_link(watched, *watched);
+  return *watched;
 }
 
-/* The link is cleared if the object is lost. */
-static APART void *new_watched(GC_hidden_pointer *link) {
-  void *object = GC_MALLOC_ATOMIC(8);
-  GC_unregister_disappearing_link((void **)link);
-  *link = 1;
-  GC_general_register_disappearing_link((void **)link, object);
-  return object;
-}
-
-static APART void scrub(void) {
-  volatile char frame[8192] = {0};
-  require(!frame[0]);
-}
-
-static APART void minor_cycles(void) {
-  static void *volatile garbage;
-  scrub();
-  for (uint64_t goal = tri_stat("cycles_minor") + 3; tri_stat("cycles_minor") < goal;)
-    garbage = GC_MALLOC_ATOMIC(2000);
-  require(garbage);
+static inline bool is_intact(const Node *node) {
+  return node && node == *watched && node->key == 42;
 }
 
 #endif
