@@ -140,9 +140,11 @@ static void describe_cast(struct solver *solver, LLVMValueRef value, LLVMOpcode 
   solver_input(solver, source, through);
 }
 
+/* C++ declares a variable constant even if the file that defines it sets it at run time. */
 static bool is_constant_memory(LLVMValueRef address) {
   LLVMValueRef global = LLVMIsAGlobalVariable(base_object(address, true));
-  return global && LLVMIsGlobalConstant(global) && !LLVMIsExternallyInitialized(global);
+  return global && LLVMIsGlobalConstant(global) && !LLVMIsDeclaration(global) &&
+         !LLVMIsExternallyInitialized(global);
 }
 
 static bool is_floating(LLVMTypeRef type) {

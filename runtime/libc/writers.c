@@ -2,7 +2,6 @@
 #include "barriers/barrier.h"
 #include "barriers/copy.h"
 #include "base/unwind.h"
-#include "cycle/alloc.h"
 #include "cycle/cycle.h"
 #include "features/callees.h"
 #include "threads/thread.h"
@@ -31,16 +30,16 @@ static size_t list_fat_targets(uintptr_t start, uintptr_t end, uintptr_t *target
   return count;
 }
 
-/* An ambiguous copy of the range, followed by the targets of its fat pointers. */
-static char *new_keeper(uintptr_t start, uintptr_t end) {
+/* Roots that are a copy of the range, followed by the targets of its fat pointers; or an empty
+ * span. They are not in the heap, since a program may count on qsort to start no collection. */
+static struct span new_keeper(uintptr_t start, uintptr_t end) {
   size_t size = align_up(end - start + WORD, WORD);
-  tri_local.no_finalizers++;
-  char *keeper = tri_inner_tri_alloc(size + list_fat_targets(start, end, NULL) * WORD);
-  tri_local.no_finalizers--;
-  if (!keeper) return NULL;
+  size_t total = size + list_fat_targets(start, end, NULL) * WORD;
+  char *keeper = calloc(1, total);
+  if (!keeper || tri_add_roots(keeper, total)) return free(keeper), (struct span){0};
   tri_copy(keeper + start % WORD, (void *)start, end - start);
   list_fat_targets(start, end, (uintptr_t *)(void *)(keeper + size));
-  return keeper;
+  return (struct span){(uintptr_t)keeper, (uintptr_t)keeper + total};
 }
 
 /* The barrier for a permutation. Where there are cards they are enough, since no count changes. */
@@ -58,7 +57,7 @@ struct sorting {
   size_t count, size;
   comparison *compare;
   void *argument;
-  char *keeper; /* if null, collection is disabled */
+  struct span keeper; /* if empty, collection is disabled */
 };
 
 static void sort(void *argument) {
@@ -70,10 +69,15 @@ static void end_sorting(void *argument) {
   const struct sorting *sorting = argument;
   uintptr_t start = (uintptr_t)sorting->base;
   note_permuted(start, start + sorting->count * sorting->size);
-  if (!sorting->keeper) tri_cycle_disable(-1);
+  if (!sorting->keeper.start) {
+    tri_cycle_disable(-1);
+    return;
+  }
+  tri_remove_roots((void *)sorting->keeper.start, sorting->keeper.end - sorting->keeper.start);
+  free((void *)sorting->keeper.start);
 }
 
-/* While libc sorts, elements lie in its own buffer or in pieces. A copy in the heap keeps their
+/* While libc sorts, elements lie in its own buffer or in pieces. A copy keeps their
  * targets alive and, being ambiguous, in place. Without room for one, collection has to wait. */
 static void sort_anywhere(void *base, size_t count, size_t size, comparison *compare,
                           void *argument) {
@@ -83,7 +87,7 @@ static void sort_anywhere(void *base, size_t count, size_t size, comparison *com
     return;
   }
   struct sorting sorting = {base, count, size, compare, argument, new_keeper(start, end)};
-  if (!sorting.keeper) tri_cycle_disable(1);
+  if (!sorting.keeper.start) tri_cycle_disable(1);
   tri_before_read(base, end - start);
   note_permuted(start, end); /* the comparison may switch to another stack for good */
   tri_protect(sort, end_sorting, &sorting);

@@ -5,6 +5,7 @@
 
 @global = global i8 0
 @table = constant [2 x ptr] [ptr @global, ptr @global]
+@declared = external constant ptr
 @variable = global [2 x ptr] zeroinitializer
 
 ; CHECK-LABEL: function elide_constants_and_roots{{$}}
@@ -19,6 +20,14 @@ define void @elide_constants_and_roots(ptr %d, i1 %c) {
   store ptr %entry, ptr %d ; CHECK-NEXT: insertion=no-reference
   call void @llvm.memcpy.p0.p0.i64(ptr %d, ptr @table, i64 16, i1 false) ; CHECK-NEXT: insertion=no-reference
   call void @llvm.memset.p0.i64(ptr %d, i8 0, i64 16, i1 false) ; CHECK-NEXT: insertion=no-reference
+  ret void
+}
+
+; Another file may set it at run time, as C++ does.
+; CHECK-LABEL: function keep_from_declared_constant{{$}}
+define void @keep_from_declared_constant(ptr %d) {
+  %entry = load ptr, ptr @declared
+  store ptr %entry, ptr %d ; CHECK-NEXT: insertion=kept
   ret void
 }
 
