@@ -6,7 +6,6 @@
 
 #include <poll.h>
 #include <semaphore.h>
-#include <sys/resource.h>
 
 enum { THREADS = 200, COLLECTIONS = 100 };
 
@@ -16,6 +15,7 @@ static sem_t semaphore;
 static int pipe_ends[2];
 static bool released;
 static atomic_long ready;
+static pid_t ids[THREADS];
 
 static void on_condition(void) {
   pthread_mutex_lock(&mutex);
@@ -32,19 +32,25 @@ static void on_semaphore(void) { CHECK(sem_wait(&semaphore) == 0); }
 static void in_read(void) { CHECK(read(pipe_ends[0], &(char){0}, 1) == 0); }
 static void in_poll(void) { CHECK(poll(&(struct pollfd){pipe_ends[0], POLLIN, 0}, 1, -1) == 1); }
 
-static long sleeps(void) {
-  struct rusage usage;
-  CHECK(getrusage(RUSAGE_THREAD, &usage) == 0);
-  return usage.ru_nvcsw;
+static long sleeps_of(pid_t thread) {
+  static const char key[] = "voluntary_ctxt_switches:";
+  char line[256];
+  long count = -1;
+  (void)snprintf(line, sizeof line, "/proc/self/task/%d/status", thread);
+  FILE *file = fopen(line, "r");
+  CHECK(file);
+  while (fgets(line, sizeof line, file))
+    if (!strncmp(line, key, strlen(key))) count = strtol(line + strlen(key), NULL, 10);
+  CHECK(fclose(file) == 0 && count >= 0);
+  return count;
 }
 
 static void *idle(void *wait) {
   Token *volatile tokens[TOKENS];
   fill_tokens(tokens);
-  long before = sleeps();
+  ids[atomic_load(&ready)] = gettid();
   atomic_fetch_add(&ready, 1);
   ((void (*)(void))wait)();
-  CHECK(sleeps() - before < COLLECTIONS / 2);
   CHECK(are_tokens(tokens));
   return NULL;
 }
@@ -58,10 +64,14 @@ int main(void) {
     threads[i] = start_thread(idle, (void *)waits[i % COUNT(waits)]);
     await_count(&ready, i + 1);
   }
+  /* Starting and ending threads makes others sleep too, most of all under QEMU. */
+  long before[THREADS];
+  for (long i = 0; i < THREADS; i++) before[i] = sleeps_of(ids[i]);
   for (int i = 0; i < COLLECTIONS; i++) {
     make_garbage(100);
     tri_collect();
   }
+  for (long i = 0; i < THREADS; i++) CHECK(sleeps_of(ids[i]) - before[i] < COLLECTIONS / 2);
   pthread_mutex_lock(&mutex);
   released = true;
   pthread_cond_broadcast(&condition);
