@@ -24,6 +24,7 @@
 #include "finish/frames.h"
 #include "finish/redirect.h"
 #include "finish/setjmp.h"
+#include "finish/threads.h"
 #include "lower/reads.h"
 #include "lower/rewrite.h"
 #include "lower/sites.h"
@@ -92,6 +93,7 @@ static const struct stage {
     {"redirect", LAST, redirect_libc},
     {"expose", LAST, expose_arguments},
     {"swapcontext", LAST, guard_swaps},
+    {"threads", LAST, adopt_threads},
     {"precise-roots", LAST, record_frames},
     {"attach", LAST, attach_module},
 };

@@ -288,6 +288,8 @@ void tri_rt_hold_stack(void);
 void *tri_rt_swapper(void *from, const void *to);
 /* After that call: as tri_rt_hold_stack, unless TRI_PAUSE_COUNT still has this value. */
 void tri_rt_swapped(uint64_t pauses);
+/* Registers a thread that a library has started. The program may still register it once itself. */
+void tri_rt_adopt_thread(void);
 
 /* Allocators: they return null when memory is exhausted, and may run finalizers. */
 void *tri_rt_refill(size_t run_index);

@@ -9,6 +9,7 @@
 #include "analysis/rules.h"
 #include "analysis/steps.h"
 #include "analysis/values.h"
+#include "support/bridge.h"
 #include "support/ir.h"
 #include "support/options.h"
 #include "support/pass.h"
@@ -68,6 +69,36 @@ bool is_typed_number(struct pass *pass, const struct write *write) {
   return write->size && write->size < pass->word_size && lane_bits(pass, type) > 8;
 }
 
+/* Whether `other` stores what may be a piece in the other half of the write's word. */
+static bool stores_other_half(struct plan *plan, const struct write *write, LLVMValueRef other) {
+  if (!LLVMIsAStoreInst(other)) return false;
+  int64_t offset = 0, other_offset = 0;
+  LLVMValueRef value = LLVMGetOperand(other, 0);
+  return bridge_strip_offset(write_address(write), &offset) ==
+             bridge_strip_offset(LLVMGetOperand(other, 1), &other_offset) &&
+         (offset ^ other_offset) == (int64_t)write->size &&
+         fixed_size(plan->pass, LLVMTypeOf(value)) == write->size &&
+         (solve(&plan->values, value) & (VALUE_SPLIT | VALUE_COPIED));
+}
+
+/* Plain C may keep a reference in two int fields. The upper one is cut from a word by a shift, or
+ * both are copied at once. */
+static bool may_fill_pair(struct plan *plan, const struct write *write, unsigned colours) {
+  enum { REACH = 16 };
+  struct pass *pass = plan->pass;
+  if (pass->options.typed) return false;
+  if ((colours & VALUE_UPPER) || write->size >= pass->word_size) return true;
+  if (2 * write->size != pass->word_size) return false;
+  LLVMValueRef before = write->instruction, after = write->instruction;
+  for (int i = 0; i < REACH; i++) {
+    if (before) before = LLVMGetPreviousInstruction(before);
+    if (after) after = LLVMGetNextInstruction(after);
+    if (stores_other_half(plan, write, before) || stores_other_half(plan, write, after))
+      return true;
+  }
+  return false;
+}
+
 /* ---- Rules about the value */
 
 static bool points_into_destination(const struct write *write) {
@@ -86,9 +117,10 @@ static enum rule value_rule(struct plan *plan, struct write *write) {
   const struct contract *contract = plan->contract;
   if (may_be_fat(plan->pass, write)) return RULE_KEPT;
   unsigned colours = written_colours(plan, write);
-  if (!(colours & ~VALUE_POINTER)) return RULE_NO_REFERENCE;
+  if (!(colours & ~(VALUE_POINTER | VALUE_UPPER))) return RULE_NO_REFERENCE;
   if (!(colours & VALUE_POINTER) &&
-      (is_typed_number(plan->pass, write) || writes_data(plan->pass, write)))
+      (is_typed_number(plan->pass, write) ||
+       (writes_data(plan->pass, write) && !may_fill_pair(plan, write, colours))))
     return RULE_DATA_FIELD;
   if (!(colours & VALUE_POINTER) && promised_rule(plan->pass, write) != RULE_KEPT)
     return promised_rule(plan->pass, write);

@@ -2,7 +2,10 @@
  *
  * Any word of unknown origin can, and so can all integer arithmetic on it: tags come and go. A
  * narrow value can be a piece of a reference that is being copied in parts. A piece is harmless
- * when it is widened and stored as a word, and is a reference again once it is shifted up. */
+ * when it is widened and stored as a word, and is a reference again once it is shifted up.
+ *
+ * A parser builds a word from digits that may be no pieces at all. It has to shift far, or again
+ * and again, whereas a tagged number is shifted by a few bits, once. */
 #include "analysis/values.h"
 
 #include <string.h>
@@ -22,9 +25,17 @@ static unsigned replace(unsigned bits, unsigned from, unsigned to) {
 }
 
 static unsigned not_fresh(unsigned bits) { return replace(bits, VALUE_FRESH, VALUE_ANY); }
-static unsigned cut(unsigned bits) { return replace(bits, VALUE_WHOLE, VALUE_SPLIT); }
+static unsigned cut(unsigned bits) {
+  return replace(bits, VALUE_WHOLE, VALUE_SPLIT) & ~VALUE_SCALED;
+}
+static unsigned cut_upper(unsigned bits) {
+  return cut(bits & VALUE_WHOLE ? bits | VALUE_UPPER : bits);
+}
 static unsigned joined(unsigned bits) {
   return replace(bits, VALUE_FRESH | VALUE_PIECE, VALUE_ANY);
+}
+static unsigned scaled(unsigned bits) {
+  return replace(bits, VALUE_FRESH | VALUE_SCALED, VALUE_ANY);
 }
 /* Counting and flag-setting on bytes from memory. The optimiser may move the same operation from a
  * whole word to its piece, so VALUE_SPLIT survives it. */
@@ -100,9 +111,10 @@ static transfer *wide_arithmetic(struct pass *pass, LLVMValueRef value, LLVMOpco
   case LLVMURem: return is_small ? cut : not_fresh;
   case LLVMLShr:
   case LLVMAShr:
-    return known && lane_bits(pass, LLVMTypeOf(value)) - constant <= half ? cut : not_fresh;
-  case LLVMShl: return known && constant < 8 ? not_fresh : joined;
-  case LLVMMul: return is_small && constant < 256 ? not_fresh : joined;
+    if (!known || lane_bits(pass, LLVMTypeOf(value)) - constant > half) return not_fresh;
+    return constant == half ? cut_upper : cut;
+  case LLVMShl: return known && constant < 8 ? scaled : joined;
+  case LLVMMul: return is_small && constant < 256 ? scaled : joined;
   default: return not_fresh;
   }
 }
@@ -122,6 +134,8 @@ static void describe_arithmetic(struct solver *solver, LLVMValueRef value, LLVMO
     through = wide_arithmetic(pass, value, opcode);
   else if (constant_operand(value, &constant) && !may_move_bytes(opcode, constant))
     through = altered;
+  if (through == scaled || through == joined)
+    solver_seed(solver, through == scaled ? VALUE_SCALED : VALUE_ANY);
   bool is_shift = opcode == LLVMShl || opcode == LLVMLShr || opcode == LLVMAShr;
   add_operands(solver, value, is_shift ? 1 : 2, through);
 }
@@ -204,9 +218,11 @@ static bool describe_instruction(struct solver *solver, LLVMValueRef value) {
   LLVMOpcode opcode = LLVMGetInstructionOpcode(value);
   // clang-format off
   switch (opcode) {
-  case LLVMAlloca: case LLVMICmp: case LLVMFCmp: case LLVMFRem: case LLVMFPToUI: case LLVMFPToSI:
-  case LLVMUIToFP: case LLVMSIToFP: case LLVMFPTrunc: case LLVMFPExt:
+  case LLVMAlloca: case LLVMICmp: case LLVMFCmp: case LLVMFRem: case LLVMUIToFP: case LLVMSIToFP:
+  case LLVMFPTrunc: case LLVMFPExt:
     return true;
+  case LLVMFPToUI: case LLVMFPToSI: /* A double holds any address exactly. */
+    return is_narrow(solver->plan->pass, LLVMTypeOf(value));
   case LLVMFNeg:
     add_operands(solver, value, 1, not_fresh);
     return true;
@@ -258,9 +274,9 @@ unsigned written_colours(struct plan *plan, const struct write *write) {
   if (write->kind == WRITE_FILL) return 0;
   if (write->kind == WRITE_COPY) return is_constant_memory(value) ? 0 : VALUE_ANY;
   if (!value) return VALUE_ANY;
-  unsigned colours = solve(&plan->values, value);
+  unsigned colours = solve(&plan->values, value) & ~VALUE_SCALED;
   bool narrow = is_narrow(plan->pass, LLVMTypeOf(value));
   if (write->kind == WRITE_UPDATE) return narrow ? colours : not_fresh(colours) | VALUE_ANY;
   if (narrow) return not_fresh(colours);
-  return colours & VALUE_WHOLE ? colours & ~VALUE_PIECE : 0;
+  return colours & VALUE_WHOLE ? colours & ~(VALUE_PIECE | VALUE_UPPER) : 0;
 }

@@ -45,11 +45,22 @@ static bool exposes_anything(struct pass *pass, LLVMValueRef call) {
   return false;
 }
 
-/* Assembly that writes through a register operand has to declare that it clobbers memory. */
+static bool has_register_as_address(const char *text) {
+  for (const char *at = text; (at = strpbrk(at, "([")); at++)
+    if (at[1] && strchr("$%xr", at[1 + strspn(at + 1, " ")])) return true;
+  return strstr(text, "rep") || strstr(text, "stos");
+}
+
+/* Assembly that writes through a register should declare that it clobbers memory. Some does not,
+ * and some names a variable-length array, of which IR shows only the first element. */
 static bool may_write_anywhere(LLVMValueRef code) {
   size_t length = 0;
-  LLVMGetInlineAsmAsmString(code, &length);
-  return length && strstr(LLVMGetInlineAsmConstraintString(code, &length), "~{memory}");
+  const char *text = LLVMGetInlineAsmAsmString(code, &length);
+  if (!length) return false;
+  if (strstr(LLVMGetInlineAsmConstraintString(code, &length), "~{memory}")) return true;
+  bool only_prefetches =
+      (ir_starts_with(text, "prefetch") || ir_starts_with(text, "prfm")) && !strpbrk(text, ";\n");
+  return !only_prefetches && has_register_as_address(text);
 }
 
 /* Each argument is gray from its mark until the call returns, which covers the writes near it. */

@@ -55,32 +55,28 @@ static bool starts_with_any(const char *name, const char *const *prefixes) {
   return *prefixes;
 }
 
-/* The runtime reports its own writes, and libatomic's get barriers at the call. A program may have
- * functions of its own whose names begin as the runtime's do, but they have barriers too. */
-static const char *const instrumented[] = {"llvm.", "tri_rt_",   "tri_wrap_", "tri_inner_",
-                                           "GC_",   "__atomic_", NULL};
+/* The runtime reports its own writes, and libatomic's get barriers at the call. */
+static const char *const instrumented[] = {"llvm.",      "tri_rt_",   "tri_wrap_",
+                                           "tri_inner_", "__atomic_", NULL};
+
+/* A library may have functions of its own whose names begin as the runtime's do. */
+static bool is_in_our_headers(const char *name) {
+  static const char *const names[] = {
+#include "public_names.inc"
+  };
+  for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+    if (!strcmp(name, names[i])) return true;
+  return false;
+}
 
 static bool is_runtime_call(const char *name) {
-  static const char *const families[] = {"tri_alloc",
-                                         "tri_collect",
-                                         "tri_written",
-                                         "tri_expose",
-                                         "tri_pin",
-                                         "tri_unpin",
-                                         "tri_hash",
-                                         "tri_add_roots",
-                                         "tri_remove_roots",
-                                         "tri_blocking",
-                                         "tri_fiber_",
-                                         "tri_weak_",
-                                         "tri_ephemeron_",
-                                         "tri_table_",
-                                         "tri_finalize",
-                                         "tri_stat",
-                                         "tri_attach",
-                                         "tri_probe_",
-                                         NULL};
-  return starts_with_any(name, instrumented) || starts_with_any(name, families);
+  static const char *const families[] = {
+      "GC_",          "tri_alloc",  "tri_collect", "tri_written",    "tri_expose",
+      "tri_pin",      "tri_unpin",  "tri_hash",    "tri_add_roots",  "tri_remove_roots",
+      "tri_blocking", "tri_fiber_", "tri_weak_",   "tri_ephemeron_", "tri_table_",
+      "tri_finalize", "tri_stat",   "tri_attach",  "tri_probe_",     NULL};
+  return starts_with_any(name, instrumented) ||
+         (starts_with_any(name, families) && is_in_our_headers(name));
 }
 
 // clang-format off

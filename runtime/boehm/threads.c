@@ -72,10 +72,19 @@ int tri_thread_claim(const struct GC_stack_base *base) {
   return GC_SUCCESS;
 }
 
-int GC_thread_is_registered(void) { return tri_local.thread != NULL; }
+/* So does a program whose threads come from std::thread or OpenMP. */
+static _Thread_local bool is_adopted;
+
+void tri_rt_adopt_thread(void) {
+  if (tri_local.thread) return;
+  tri_thread_register();
+  is_adopted = true;
+}
+
+int GC_thread_is_registered(void) { return tri_local.thread && (is_claimed || !is_adopted); }
 
 int GC_register_my_thread(const struct GC_stack_base *base) {
-  (void)base;
+  if (is_adopted) return tri_thread_claim(base);
   if (GC_thread_is_registered()) return GC_DUPLICATE;
   tri_thread_register();
   return GC_SUCCESS;

@@ -161,6 +161,40 @@ define void @differences(ptr %a, ptr %p, ptr %q) {
   ret void
 }
 
+; A parser of digits can make any word. A tag cannot.
+; CHECK-LABEL: function digits{{$}}
+define void @digits(ptr %a, ptr %b, ptr %c, ptr %d, i1 %bit, i64 %place, double %real) {
+  %digit = zext i1 %bit to i64
+  %shifted = shl i64 %digit, 1
+  %tagged = or i64 %shifted, 1
+  store i64 %tagged, ptr %a ; CHECK-NEXT: insertion=no-reference
+  %again = mul i64 %tagged, 10
+  store i64 %again, ptr %b ; CHECK-NEXT: insertion=kept
+  %placed = shl i64 %digit, %place
+  store i64 %placed, ptr %c ; CHECK-NEXT: insertion=kept
+  %whole = fptoui double %real to i64
+  store i64 %whole, ptr %d ; CHECK-NEXT: insertion=kept
+  ret void
+}
+
+; CHECK-LABEL: function int_pairs{{$}}
+define void @int_pairs(ptr %a, ptr %b, ptr %c, ptr %d, i64 %word, i32 %x, i32 %y) {
+  %shifted = lshr i64 %word, 32
+  %upper = trunc i64 %shifted to i32
+  store i32 %upper, ptr %a, !tbaa !5 ; CHECK-NEXT: insertion=kept
+  %b4 = getelementptr inbounds i8, ptr %b, i64 4
+  store i32 %x, ptr %b, !tbaa !5 ; CHECK-NEXT: insertion=kept
+  store i32 %y, ptr %b4, !tbaa !5 ; CHECK-NEXT: insertion=already-gray
+  %c4 = getelementptr inbounds i8, ptr %c, i64 4
+  store i32 %x, ptr %c, !tbaa !5 ; CHECK-NEXT: insertion=no-reference
+  store i32 7, ptr %c4, !tbaa !5 ; CHECK-NEXT: insertion=no-reference
+  %d4 = getelementptr inbounds i8, ptr %d, i64 4
+  %d8 = getelementptr inbounds i8, ptr %d, i64 8
+  store i32 %x, ptr %d4, !tbaa !5 ; CHECK-NEXT: insertion=no-reference
+  store i32 %y, ptr %d8, !tbaa !5 ; CHECK-NEXT: insertion=no-reference
+  ret void
+}
+
 ; CHECK-LABEL: function through_a_loop_and_calls{{$}}
 define void @through_a_loop_and_calls(ptr %a, ptr %b, i64 %n, i64 %word) {
 entry:

@@ -52,6 +52,14 @@ static void by_assembly(void) {
 #endif
 }
 
+static void without_clobber(void) {
+#ifdef __x86_64__
+  __asm__ volatile("mov %1, (%0)" : : "r"(old), "r"(young));
+#else
+  __asm__ volatile("str %1, [%0]" : : "r"(old), "r"(young));
+#endif
+}
+
 /* It has no wrapper. The token is no number, so the end is its start. */
 static void by_libc(void) { (void)wcstol(young, (wchar_t **)old, 10); }
 
@@ -225,6 +233,7 @@ static const struct {
              {plain, by_a_local},
              {plain, by_pointer},
              {plain, by_assembly},
+             {plain, without_clobber},
              {plain, by_libc},
              {passed, later},
              {from_callback, later},
