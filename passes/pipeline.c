@@ -40,6 +40,7 @@
 #include "support/pass.h"
 #include "unseen/expose.h"
 #include "unseen/harmless.h"
+#include "unseen/sizes.h"
 
 #define RECORDED_OPTIONS "tricolor.options"
 
@@ -92,6 +93,7 @@ static const struct stage {
     {"inline-allocation", LAST, inline_allocations},
     {"redirect", LAST, redirect_libc},
     {"expose", LAST, expose_arguments},
+    {"sizes", LAST, publish_sizes},
     {"swapcontext", LAST, guard_swaps},
     {"threads", LAST, adopt_threads},
     {"precise-roots", LAST, record_frames},

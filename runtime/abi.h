@@ -43,6 +43,15 @@ enum { TRI_ATTACH_PRIORITY = 1 };
 /* Holds the address of each such constructor, so that a program can also run them sooner. */
 #define TRI_ATTACH_SECTION "tricolor_attach"
 
+/* An ELF note lists the variables that a link's objects without barriers name. It holds two 32-bit
+ * numbers: the offset from itself to a table, and the table's length. An entry is two words: an
+ * address, which may be null or a function's, and a size, where 0 means one word. The size of a
+ * larger global with barriers is the value of a hidden symbol: its name and the suffix. */
+#define TRI_NOTE_NAME "Tricolor"
+#define TRI_SIZE_SUFFIX ".size"
+#define TRI_NAME_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
+enum { TRI_NOTE_VARIABLES = 1 };
+
 #define TRI_CONFIG(barrier, typed, moving, cleaning, card_shift)                                   \
   ((uint32_t)TRI_ABI << 16 | (uint32_t)(card_shift) << 8 | (uint32_t)(cleaning) << 6 |             \
    (uint32_t)(moving) << 5 | (uint32_t)(typed) << 4 | (uint32_t)(barrier))

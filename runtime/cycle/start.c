@@ -12,6 +12,7 @@
 #include "features/exposed.h"
 #include "features/finalize.h"
 #include "features/hashes.h"
+#include "features/modules.h"
 #include "features/pins.h"
 #include "features/relocate.h"
 #include "features/weak.h"
@@ -78,6 +79,7 @@ intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module) {
   if (config != agreed)
     tri_refuse("objects were compiled with options that disagree:\n  %s: %s\n  %s: %s", agreed_by,
                describe(agreed, ours), module, describe(config, theirs));
+  tri_named_variables_changed();
   unlock_heap();
   tri_start(); /* it may call the program's own malloc, which needs the tables */
   return (intptr_t)tri_config.displacement;

@@ -174,7 +174,7 @@ void tri_bind_module(tri_lookup_caller *call, uintptr_t (*is_wanted)(uintptr_t f
   }
 }
 
-/* ---- Variables that libraries without barriers name */
+/* ---- Variables that code without barriers name */
 
 static struct vector variables; /* of struct span */
 static unsigned long long changes_seen;
@@ -210,12 +210,38 @@ static bool has_barriers(const struct module *module) {
          memmem(strings, size, "tri_rt_attach_anywhere", sizeof "tri_rt_attach_anywhere");
 }
 
+/* If a stopped thread is still loading the module, this runs again once the module attaches. */
+static void add_listed(const int32_t *description) {
+  const uintptr_t *entry = (const uintptr_t *)((const char *)description + description[0]);
+  for (int32_t left = description[1]; left--; entry += 2) {
+    struct module home = module_at(entry[0]);
+    if (home.is_writable)
+      PUSH(struct span, &variables, align_up(entry[0], WORD),
+           align_down(entry[0] + MIN(entry[1] ? entry[1] : WORD, home.code.end - entry[0]), WORD));
+  }
+}
+
+static void read_notes(uintptr_t at, const ElfW(Phdr) * part) {
+  size_t alignment = MAX(part->p_align, 4);
+  for (uintptr_t end = at + part->p_memsz; at + sizeof(ElfW(Nhdr)) <= end;) {
+    const ElfW(Nhdr) *note = (const ElfW(Nhdr) *)at;
+    uintptr_t description = align_up(at + sizeof *note + note->n_namesz, alignment);
+    at = align_up(description + note->n_descsz, alignment);
+    if (at <= end && note->n_type == TRI_NOTE_VARIABLES && note->n_namesz == sizeof TRI_NOTE_NAME &&
+        !memcmp(note + 1, TRI_NOTE_NAME, sizeof TRI_NOTE_NAME))
+      add_listed((const int32_t *)description);
+  }
+}
+
 static int add_variables(struct dl_phdr_info *info, size_t size, void *unused) {
   (void)size, (void)unused;
   struct module module = {.base = info->dlpi_addr};
-  for (const ElfW(Phdr) *part = info->dlpi_phdr; part < info->dlpi_phdr + info->dlpi_phnum; part++)
+  for (const ElfW(Phdr) *part = info->dlpi_phdr; part < info->dlpi_phdr + info->dlpi_phnum;
+       part++) {
     if (part->p_type == PT_DYNAMIC)
       module.dynamic = (const ElfW(Dyn) *)(module.base + part->p_vaddr);
+    if (part->p_type == PT_NOTE) read_notes(module.base + part->p_vaddr, part);
+  }
   const ElfW(Rela) *slots = table_of(&module, DT_RELA);
   const ElfW(Sym) *symbols = table_of(&module, DT_SYMTAB);
   const char *strings = table_of(&module, DT_STRTAB);
@@ -242,6 +268,8 @@ static int count_changes(struct dl_phdr_info *info, size_t size, void *changes) 
   *(unsigned long long *)changes = info->dlpi_adds + info->dlpi_subs;
   return 1;
 }
+
+void tri_named_variables_changed(void) { changes_seen = 0; }
 
 const struct vector *tri_named_variables(void) {
   unsigned long long changes = 0;

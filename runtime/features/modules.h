@@ -14,8 +14,10 @@ uintptr_t tri_plt_target(uintptr_t address);
 bool tri_is_in_glibc(uintptr_t function);
 /* Binds those lazy PLT entries of the module of `call` whose targets are defined and wanted. */
 void tri_bind_module(tri_lookup_caller *call, uintptr_t (*is_wanted)(uintptr_t function));
-/* In a pause: the spans of the global variables, anyone's, that shared libraries without barriers
- * refer to by name. */
+/* In a pause: the spans of the global variables, anyone's, that code without barriers refers to by
+ * name. */
 const struct vector *tri_named_variables(void);
+/* With the heap locked: a module has been loaded and relocated. */
+void tri_named_variables_changed(void);
 
 #endif

@@ -1,20 +1,14 @@
 #include "libgc.h"
 
-#include <fcntl.h>
+#include "files.h"
+
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* False also if the file cannot be read. */
 static bool file_holds(const char *path, const char *text) {
-  int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-  if (descriptor < 0) return false;
-  struct stat status;
-  size_t size = fstat(descriptor, &status) == 0 ? (size_t)status.st_size : 0;
-  void *bytes = mmap(NULL, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
-  close(descriptor);
-  return bytes != MAP_FAILED && memmem(bytes, size, text, strlen(text));
+  struct bytes file = map_file(path);
+  return file.size && memmem(file.at, file.size, text, strlen(text));
 }
 
 /* If `path` is one of Boehm's libraries, the name that -l gives it; else NULL. */

@@ -2,16 +2,17 @@
  * runtime linked. Its own flags go before the user's, where no -x or -- applies to them and the
  * user's override them. It finds all of Tricolor relative to itself, so an installed tree may move.
  */
+#include "files.h"
 #include "identity.h"
 #include "libgc.h"
 #include "request.h"
 #include "support/options.h"
+#include "variables.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 static const char clang[] = TRICOLOR_LLVM_BIN "/" TRICOLOR_CLANG;
@@ -164,6 +165,8 @@ static void add_collector(struct words *command, struct request *request) {
   warn_of_loaded_libgc(request);
   if (!links_runtime(request)) return;
   add_runtime(command, request);
+  const char *variables = list_named_variables(request, clang);
+  if (variables) add_for_linker(command, variables);
   /* Boehm's are shared libraries, which may stand before the objects that need them. */
   bool takes_options = true;
   for (size_t i = 0; i < request->for_clang.count; i++)
@@ -189,15 +192,12 @@ static void add_link_time_pass(struct words *command, const struct request *requ
 
 /* What came in response files may not fit on a command line, so it leaves in one too. */
 static char *write_response_file(const struct words *words) {
-  int descriptor = memfd_create("tricolor-cc", 0);
-  FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w");
-  if (!file) fail("cannot make a response file: %s", strerror(errno));
+  FILE *file = new_scratch_file();
   for (size_t i = 0; i < words->count; i++) {
     for (const char *letter = words->at[i]; *letter; letter++) fprintf(file, "\\%c", *letter);
     fputc('\n', file);
   }
-  if (fflush(file) != 0) fail("cannot write a response file: %s", strerror(errno));
-  return format("@/proc/self/fd/%d", descriptor);
+  return format("@%s", scratch_path(file));
 }
 
 static _Noreturn void run_clang(struct request *request) {

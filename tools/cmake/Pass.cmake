@@ -34,27 +34,14 @@ endif()
 
 add_library(tricolor-llvm INTERFACE)
 target_include_directories(tricolor-llvm SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
-target_include_directories(tricolor-llvm INTERFACE passes passes/include runtime)
+target_include_directories(tricolor-llvm INTERFACE passes passes/include runtime
+                           "${PROJECT_BINARY_DIR}/generated")
 if(NOT LLVM_ENABLE_RTTI)
   target_compile_options(tricolor-llvm INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-fno-rtti>")
 endif()
 # Debug information for LLVM's templates would double the build time.
 target_compile_options(tricolor-llvm INTERFACE
                        "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<CONFIG:RelWithDebInfo>>:-g1>")
-
-# The pass knows the runtime's functions by the names that its headers declare.
-file(GLOB_RECURSE public_headers CONFIGURE_DEPENDS runtime/include/*.h)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${public_headers})
-foreach(header IN LISTS public_headers)
-  file(READ "${header}" text)
-  string(REGEX MATCHALL "(GC|tri)_[a-z][a-z0-9_]*\\(" names "${text}")
-  list(APPEND public_names ${names})
-endforeach()
-list(REMOVE_DUPLICATES public_names)
-list(TRANSFORM public_names REPLACE "(.+)\\(" "\"\\1\",\n")
-list(JOIN public_names "" public_names)
-file(CONFIGURE OUTPUT generated/public_names.inc CONTENT "${public_names}")
-target_include_directories(tricolor-llvm INTERFACE "${PROJECT_BINARY_DIR}/generated")
 
 file(GLOB_RECURSE pass_sources CONFIGURE_DEPENDS passes/*.c passes/*.cpp)
 list(FILTER pass_sources EXCLUDE REGEX "/(plugin\\.cpp|library\\.c)$")

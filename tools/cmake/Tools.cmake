@@ -8,8 +8,8 @@ add_custom_target(tricolor-identity DEPENDS "${identity}")
 
 # Each driver is a program of its own, so that it keeps its language whatever a link to it is named.
 function(tricolor_add_driver driver clang)
-  add_executable(${driver} tools/cc/main.c tools/cc/libgc.c tools/cc/request.c tools/cc/words.c
-                 passes/support/options.c "${identity}")
+  file(GLOB sources CONFIGURE_DEPENDS tools/cc/*.c)
+  add_executable(${driver} ${sources} passes/support/options.c "${identity}")
   add_dependencies(${driver} tricolor-identity) # or both would write it at once
   target_include_directories(${driver} PRIVATE passes runtime "${PROJECT_BINARY_DIR}/generated")
   target_compile_definitions(${driver} PRIVATE TRICOLOR_DRIVER="${driver}" TRICOLOR_CLANG="${clang}"
@@ -20,7 +20,7 @@ endfunction()
 
 tricolor_add_driver(tricolor-cc clang)
 tricolor_add_driver(tricolor-c++ clang++)
-tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/cc/exports.list" lib/tricolor/exports.list)
+tricolor_place_file("${PROJECT_BINARY_DIR}/generated/exports.list" lib/tricolor/exports.list)
 tricolor_place_file("${PROJECT_SOURCE_DIR}/tools/cc/launch" lib/tricolor/launch PROGRAM)
 
 file(GLOB report_modules CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/tools/report"

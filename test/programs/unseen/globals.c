@@ -1,9 +1,21 @@
-// A shared library without barriers may write to what it finds in a variable that it names, its own
+// A library without barriers may write to what it finds in a variable that it names, its own
 // or the program's. Other variables expose nothing.
 // RUN: %clang -O2 -fPIC -shared -DLIBRARY %s -o %t.so
 // RUN: for flags in -O2 '-O2 -fno-pic -no-pie' '-O2 -rdynamic -Wl,--hash-style=sysv'; do \
 // RUN:   %probed $flags %s %t.so -o %t && %stepped %t || exit 1; done
 // RUN: %probed -O2 %s %t.so -o %t && env TRICOLOR_OPTIONS=verify=1 %run %t
+//
+// The same holds for an object or an archive, however it is named and linked.
+// RUN: rm -rf %t.d && mkdir %t.d && %clang -O2 -fPIC -fcommon -c -DLIBRARY %s -o %t.d/plain.o
+// RUN: cd %t.d && llvm-ar rc libwhole.a plain.o && llvm-ar rcT libthin.a plain.o && cd ..
+// RUN: for flags in %t.d/plain.o '-L%t.d -lwhole -static' '-L %t.d -Wl,-lthin -s -fuse-ld=lld' \
+// RUN:   '%t.d/libwhole.a -flto -fvisibility=hidden' '%t.d/libthin.a -flto=thin' \
+// RUN:   '%t.d/plain.o -fno-pic -no-pie -fcommon -fdata-sections -Wl,--gc-sections'; do \
+// RUN:   %probed -O2 %s $flags -o %t && env TRICOLOR_OPTIONS=verify=1 %run %t || exit 1; done
+//
+// A damaged archive is left for the linker to report.
+// RUN: head -c 700 %t.d/libwhole.a > %t.d/libcut.a
+// RUN: not %probed -O2 %s %t.d/libcut.a -o %t 2>&1 | grep 'linker command failed'
 extern void **programs[100], **librarys;
 void store_in_both(long hidden_first, long hidden_second);
 

@@ -4,7 +4,7 @@
 // RUN: echo 'OLD { fill; make; fill_all; version; }; NEW { version; } OLD;' > %t/versions
 // RUN: %tricc -O2 -fPIC -shared -DVERSIONS %s %S/Inputs/other.c -Wl,--version-script=%t/versions -o %t/other.so
 // RUN: %tricc -O2 -fPIC -shared -DLATE %s -o %t/late.so && %tricc -O2 %s -o %t/host
-// RUN: for flags in -O0 -O2 '-O2 -fuse-ld=lld' %if native %{ '-O2 -fuse-ld=gold -Wl,--no-fatal-warnings' %} \
+// RUN: for flags in -O0 -O2 '-O2 -fuse-ld=lld' %if native %{ '-O2 -fuse-ld=gold' %} \
 // RUN:   %if x86_64 && native %{ '-O2 -fcf-protection -fuse-ld=lld -Wl,-z,force-ibt' %}; do \
 // RUN:   %tricc $flags -fPIC -shared -DPLUGIN %s %t/other.so %t/library.so -Wl,-z,lazy -o %t/plugin.so && \
 // RUN:   %run %t/host %t/plugin.so %t/late.so || exit 1; done
