@@ -173,7 +173,8 @@ enum tri_claim {
 };
 
 /* ---- libc functions that write pointers, block, or touch threads and signals. The pass redirects
- * every use of NAME to tri_wrap_NAME, which has the same type. */
+ * every use of NAME to tri_wrap_NAME, which has the same type. The wrappers are weak, and a module
+ * that has a function NAME of its own may give it that name too. */
 
 // clang-format off
 #define TRI_WRAPPED_COPIES(X) \

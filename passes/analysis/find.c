@@ -137,15 +137,6 @@ static void add_typed_argument(struct plan *plan, LLVMValueRef call, unsigned in
     add_call(plan, call, size ? WRITE_FOREIGN : WRITE_UNKNOWN, index, NO_OPERAND, size);
 }
 
-/* Outputs come first, and those in memory ("=*m") are the first arguments. */
-static void find_in_asm(struct plan *plan, LLVMValueRef call) {
-  size_t length = 0;
-  const char *constraints = LLVMGetInlineAsmConstraintString(LLVMGetCalledValue(call), &length);
-  unsigned outputs = 0;
-  for (size_t i = 0; i + 1 < length; i++) outputs += !strncmp(constraints + i, "=*", 2);
-  for (unsigned i = 0; i < outputs; i++) add_typed_argument(plan, call, i, "elementtype");
-}
-
 static void find_in_atomic_call(struct plan *plan, LLVMValueRef call) {
   struct atomic_call atomic = atomic_call(call);
   bool loads = atomic.operation == ATOMIC_LOAD, compares = atomic.operation == ATOMIC_COMPARE;
@@ -182,7 +173,8 @@ static void find_in_call(struct plan *plan, LLVMValueRef call) {
     map_set(&plan->setjmps, ir_function_of(call), (size_t)call);
   }
   if (LLVMIsAInlineAsm(LLVMGetCalledValue(call))) {
-    find_in_asm(plan, call);
+    for (unsigned i = 0; i < memory_outputs(call); i++)
+      add_typed_argument(plan, call, i, "elementtype");
   } else if (ir_starts_with(name, "llvm.")) {
     find_in_intrinsic(plan, call, name + strlen("llvm."));
   } else if (atomic_call(call).operation) {

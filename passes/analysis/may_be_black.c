@@ -9,6 +9,7 @@
 
 #include "analysis/paths.h"
 #include "analysis/plan.h"
+#include "analysis/values.h"
 #include "support/allocators.h"
 #include "support/bridge.h"
 #include "support/calls.h"
@@ -18,6 +19,7 @@
 #include "support/pass.h"
 #include "support/references.h"
 #include "support/solver.h"
+#include "support/strays.h"
 
 static unsigned lose(unsigned bits, unsigned lost) {
   return bits & lost ? (bits & ~lost) | PLACE_ANY : bits;
@@ -32,6 +34,16 @@ static unsigned stepped(unsigned bits) {
 }
 
 static unsigned tagged(unsigned bits) { return stepped(lose(bits, PLACE_INSIDE)); }
+
+static unsigned strayed(unsigned bits) { return bits ? PLACE_STRAY : 0; }
+static unsigned strayed_if_root(unsigned bits) { return strayed(bits & PLACE_ROOT); }
+
+/* What a step adds to the places of its base, or null. */
+static transfer *stray_of(struct plan *plan, LLVMValueRef step) {
+  if (steps_by_difference(plan->pass, step)) return strayed;
+  LLVMValueRef index = unbounded_index(plan->pass, step);
+  return index && solve(&plan->values, index) & (VALUE_ANY | VALUE_FRESH) ? strayed_if_root : NULL;
+}
 
 /* Whether `value` is its first operand plus a constant, which this adds to `*offset`. */
 static bool is_constant_step(struct pass *pass, LLVMValueRef value, int64_t *offset) {
@@ -66,7 +78,13 @@ static bool describe_step(struct solver *solver, LLVMValueRef value) {
   struct pass *pass = solver->plan->pass;
   int64_t offset = 0;
   LLVMValueRef base = bridge_strip_offset(value, &offset);
-  if (base != value)
+  transfer *stray = stray_of(solver->plan, value);
+  if (stray) solver_input(solver, LLVMGetOperand(value, 0), stray);
+  /* A long step may make a biased pointer, far from what a pause would hold for it. */
+  if (base != value && !pass->options.typed && !pass->options.foreign &&
+      !fits_window(solver->plan, offset, 1))
+    solver_input(solver, base, aged);
+  else if (base != value)
     solver_input(solver, base, offset ? stepped : NULL);
   else if (is_word_cast(pass, value))
     solver_input(solver, LLVMGetOperand(value, 0), NULL);
@@ -147,6 +165,20 @@ static LLVMValueRef strip_steps(struct pass *pass, LLVMValueRef address, int64_t
   return address;
 }
 
+/* Adds what the stripped steps may have done. Text is often written at an unknown offset, and a
+ * reference in pieces never by a stray pointer. */
+static unsigned with_strays(struct plan *plan, const struct write *write, LLVMValueRef base,
+                            unsigned places) {
+  if (write->size && write->size < plan->pass->word_size) return places & ~PLACE_STRAY;
+  for (LLVMValueRef step = write_address(write); step != base && LLVMIsAInstruction(step) &&
+                                                 LLVMGetNumOperands(step) && !LLVMIsAPHINode(step);
+       step = LLVMGetOperand(step, 0)) {
+    transfer *stray = stray_of(plan, step);
+    if (stray) places |= stray(places);
+  }
+  return lose(places, PLACE_STRAY);
+}
+
 unsigned written_places(struct plan *plan, const struct write *write, LLVMValueRef *base) {
   int64_t offset = 0;
   bool is_exact = true;
@@ -164,6 +196,7 @@ unsigned written_places(struct plan *plan, const struct write *write, LLVMValueR
     places = allocation_place(&allocation);
   if (!is_exact || offset < 0 || !fits_window(plan, offset, write->size))
     places = lose(places, PLACE_LARGE);
+  places = with_strays(plan, write, *base, places);
   return ir_is_pointer(*base) || LLVMTypeOf(*base) == plan->pass->word ? places : aged(places);
 }
 

@@ -14,6 +14,7 @@ enum {
   PLACE_INSIDE = 16, /* further into one */
   PLACE_LARGE = 32,  /* the start of any other fresh, held object */
   PLACE_NULL = 64,
+  PLACE_STRAY = 128, /* anywhere, if a step has left its object: see support/strays.h */
   PLACE_FRESH = PLACE_SMALL | PLACE_INSIDE | PLACE_LARGE,
 };
 void describe_destination(struct solver *solver, LLVMValueRef value);

@@ -14,6 +14,7 @@
 #include "support/options.h"
 #include "support/pass.h"
 #include "support/references.h"
+#include "support/strays.h"
 
 /* ---- What C's types say, through TBAA */
 
@@ -101,9 +102,16 @@ static bool may_fill_pair(struct plan *plan, const struct write *write, unsigned
 
 /* ---- Rules about the value */
 
-static bool points_into_destination(const struct write *write) {
+/* Strips the steps that stay in the object. */
+static LLVMValueRef object_of(struct pass *pass, LLVMValueRef pointer) {
+  for (LLVMValueRef step = pointer; LLVMIsAGetElementPtrInst(step); step = LLVMGetOperand(step, 0))
+    if (steps_by_difference(pass, step)) return step;
+  return base_object(pointer, true);
+}
+
+static bool points_into_destination(struct pass *pass, const struct write *write) {
   return (write->kind == WRITE_STORE || write->kind == WRITE_EXCHANGE) &&
-         base_object(write_value(write), true) == base_object(write_address(write), true);
+         object_of(pass, write_value(write)) == object_of(pass, write_address(write));
 }
 
 /* A collector that may move an object must see every slot that points at it, to pin or update. */
@@ -124,7 +132,8 @@ static enum rule value_rule(struct plan *plan, struct write *write) {
     return RULE_DATA_FIELD;
   if (!(colours & VALUE_POINTER) && promised_rule(plan->pass, write) != RULE_KEPT)
     return promised_rule(plan->pass, write);
-  if (!may_move_objects(plan) && points_into_destination(write)) return RULE_SELF_REFERENCE;
+  if (!may_move_objects(plan) && points_into_destination(plan->pass, write))
+    return RULE_SELF_REFERENCE;
   if (keeps_its_target(plan, write)) return RULE_SAME_TARGET;
   if ((colours & ~VALUE_POINTER) == VALUE_FRESH && !plan->barrier.dirties_card &&
       contract->new_objects == NEW_BLACK && (contract->root_scan & ROOTS_SCANNED_FIRST))

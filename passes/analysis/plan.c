@@ -78,6 +78,10 @@ bool is_indexed_scatter(LLVMValueRef instruction) {
 
 enum side side_of(const struct write *write) { return write->offset < 0 ? BELOW : ABOVE; }
 
+unsigned depth_of_low_mark(const struct pass *pass) {
+  return pass->options.typed || pass->options.foreign ? 1 : TRI_WINDOW;
+}
+
 bool needs_early_mark(const struct plan *plan, const struct write *write) {
   return write->insertion == RULE_KEPT && marks_before(plan) && write->kind != WRITE_LANES &&
          fits_window(plan, write->offset, write->size);

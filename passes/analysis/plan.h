@@ -29,7 +29,7 @@ enum write_kind {
   WRITE_UNKNOWN, /* an intrinsic whose reach the pass does not know */
 };
 
-/* An anchor's mark covers the window above it; one byte lower, it covers the window below. */
+/* An anchor's mark covers the window above it. For the window below, the mark goes lower. */
 enum side { ABOVE, BELOW };
 
 struct write {
@@ -108,6 +108,9 @@ bool is_indexed_scatter(LLVMValueRef instruction);
 /* Whether the write still needs a card mark that can go before it. */
 bool needs_early_mark(const struct plan *plan, const struct write *write);
 enum side side_of(const struct write *write);
+/* How far below its anchor that mark goes: a byte, or a whole window if the anchor may have
+ * overshot its object, since libtricolor's cards reach only into the objects that follow. */
+unsigned depth_of_low_mark(const struct pass *pass);
 /* Whether a value can be made opaque where it is defined, and is then held. */
 bool can_share(const struct plan *plan, LLVMValueRef anchor);
 /* Whether an inline barrier can cover the write. */

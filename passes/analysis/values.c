@@ -14,9 +14,11 @@
 #include "support/allocators.h"
 #include "support/collections.h"
 #include "support/ir.h"
+#include "support/options.h"
 #include "support/pass.h"
 #include "support/references.h"
 #include "support/solver.h"
+#include "support/strays.h"
 
 enum { VALUE_WHOLE = VALUE_ANY | VALUE_FRESH, VALUE_PIECE = VALUE_SPLIT | VALUE_COPIED };
 
@@ -214,11 +216,27 @@ static void describe_call(struct solver *solver, LLVMValueRef call) {
   }
 }
 
+static unsigned only_whole(unsigned bits) { return bits & VALUE_WHOLE ? VALUE_ANY : 0; }
+
+/* The address may be all in an index. */
+static void describe_step(struct solver *solver, LLVMValueRef step) {
+  struct pass *pass = solver->plan->pass;
+  if (!LLVMIsInBounds(step)) {
+    add_operands(solver, step, (unsigned)LLVMGetNumOperands(step), not_fresh);
+    return;
+  }
+  add_operands(solver, step, 1, NULL);
+  if (steps_by_difference(pass, step)) solver_seed(solver, VALUE_ANY);
+  if (unbounded_index(pass, step)) solver_input(solver, unbounded_index(pass, step), only_whole);
+}
+
 static bool describe_instruction(struct solver *solver, LLVMValueRef value) {
   LLVMOpcode opcode = LLVMGetInstructionOpcode(value);
   // clang-format off
   switch (opcode) {
-  case LLVMAlloca: case LLVMICmp: case LLVMFCmp: case LLVMFRem: case LLVMUIToFP: case LLVMSIToFP:
+  case LLVMAlloca: /* A fiber's stack may be an object that only this address keeps alive. */
+    return solver->plan->pass->options.typed || solver->plan->pass->options.foreign;
+  case LLVMICmp: case LLVMFCmp: case LLVMFRem: case LLVMUIToFP: case LLVMSIToFP:
   case LLVMFPTrunc: case LLVMFPExt:
     return true;
   case LLVMFPToUI: case LLVMFPToSI: /* A double holds any address exactly. */
@@ -238,13 +256,7 @@ static bool describe_instruction(struct solver *solver, LLVMValueRef value) {
     describe_cast(solver, value, opcode);
     return true;
   // clang-format on
-  case LLVMGetElementPtr:
-    /* Without inbounds, the address may be all in an index. */
-    if (LLVMIsInBounds(value))
-      add_operands(solver, value, 1, NULL);
-    else
-      add_operands(solver, value, (unsigned)LLVMGetNumOperands(value), not_fresh);
-    return true;
+  case LLVMGetElementPtr: describe_step(solver, value); return true;
   case LLVMExtractElement:
   case LLVMExtractValue: add_operands(solver, value, 1, NULL); return true;
   case LLVMInsertElement:

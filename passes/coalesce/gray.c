@@ -190,12 +190,14 @@ static void summarise(struct grays *grays, LLVMValueRef parameter, enum side sid
 
 static void add_all_marks(struct grays *grays) {
   struct plan *plan = grays->plan;
-  /* A write that runs shows that its mark fell in the object, which then has both sides covered. */
+  /* A write that runs shows that a mark at its anchor fell in the object, which then has both sides
+   * covered. */
   EACH (write, plan->writes) {
     if (!needs_early_mark(plan, write) && write->insertion != RULE_ALREADY_GRAY &&
         write->insertion != RULE_HOISTED)
       continue;
-    add_mark(grays, write->anchor, ABOVE, write->instruction);
+    if (side_of(write) == ABOVE || depth_of_low_mark(plan->pass) == 1)
+      add_mark(grays, write->anchor, ABOVE, write->instruction);
     add_mark(grays, write->anchor, BELOW, write->instruction);
   }
   EACH (mark, plan->hoisted) add_mark(grays, mark->anchor, mark->side, mark->before);

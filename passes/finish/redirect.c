@@ -15,29 +15,35 @@ static const char *const writers[] = {TRI_WRAPPED_COPIES(NAME) TRI_WRAPPED_WRITE
 static const char *const clears[] = {TRI_WRAPPED_CLEARS(NAME) NULL};
 static const char *const readers[] = {TRI_WRAPPED_READERS(NAME) NULL};
 static const char *const process[] = {TRI_WRAPPED_PROCESS(NAME) NULL};
+static const char *const containers[] = {TRI_WRAPPED_CONTAINERS(NAME) NULL};
 
-/* ISO C leaves these everyday words to the program, which may define them in another file. The
- * result and the parameters are `i` for an integer and `p` for a pointer. */
+/* ISO C leaves these everyday words to the program, which may get them from a library. The result
+ * and the parameters are `i` for an int, `l` for a long and `p` for a pointer. */
 static const struct {
   const char *name, *signature;
-} everyday_words[] = {{"read", "iipi"},   {"recv", "iipii"},    {"send", "iipii"},
-                      {"accept", "iipp"}, {"connect", "iipi"},  {"poll", "ipii"},
-                      {"pause", "i"},     {"select", "iipppp"}, {"sleep", "ii"},
-                      {"signal", "pip"},  {"write", "iipi"}};
+} everyday_words[] = {{"read", "lipl"},      {"recv", "lipli"},    {"send", "lipli"},
+                      {"accept", "iipp"},    {"connect", "iipi"},  {"poll", "ipli"},
+                      {"pause", "i"},        {"select", "iipppp"}, {"sleep", "ii"},
+                      {"signal", "pip"},     {"write", "lipl"},    {"sendmsg", "lipi"},
+                      {"sendto", "liplipi"}, {"recvmsg", "lipi"},  {"recvfrom", "liplipp"},
+                      {"readv", "lipi"},     {"writev", "lipi"}};
 
 enum { MOST_PARAMETERS = 6 };
 
-/* With _GNU_SOURCE a socket address is a union of pointers, which some targets pass as a word. */
+/* Old programs declare an int for a long. With _GNU_SOURCE a socket address is a union of pointers,
+ * which some targets pass as a word. */
 static bool fits(struct pass *pass, LLVMTypeRef type, char letter) {
-  if (letter == 'i') return LLVMGetTypeKind(type) == LLVMIntegerTypeKind;
-  return type == pass->pointer || type == pass->word;
+  if (letter == 'p') return type == pass->pointer || type == pass->word;
+  return LLVMGetTypeKind(type) == LLVMIntegerTypeKind &&
+         (letter == 'l' || LLVMGetIntTypeWidth(type) <= 32);
 }
 
 static bool has_signature(struct pass *pass, LLVMTypeRef type, const char *signature) {
   unsigned count = LLVMCountParamTypes(type);
-  if (!count && LLVMIsFunctionVarArg(type)) return true; /* an old-style declaration */
-  if (count + 1 != strlen(signature)) return false;
   LLVMTypeRef types[1 + MOST_PARAMETERS] = {LLVMGetReturnType(type)};
+  if (!count && LLVMIsFunctionVarArg(type)) /* an old-style declaration, perhaps an implicit one */
+    return types[0] == pass->i32 || types[0] == pass->void_type || fits(pass, types[0], *signature);
+  if (count + 1 != strlen(signature)) return false;
   LLVMGetParamTypes(type, types + 1);
   for (unsigned i = 0; i <= count; i++)
     if (!fits(pass, types[i], signature[i])) return false;
@@ -91,8 +97,36 @@ static void redirect_all(struct pass *pass, const char *const *names) {
   }
 }
 
+/* A function with one of these names is likely to be a hook that goes on to libc's, so it still
+ * needs the wrapper. */
+static bool may_be_hook(const char *name) {
+  static const char *const prefixes[] = {"_", "pthread_", "sig", "mem", "str"};
+  for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes; i++)
+    if (ir_starts_with(name, prefixes[i])) return strcmp(name, "signal") != 0;
+  return strstr(name, "context");
+}
+
+/* Other files cannot tell the program's own `sleep` or `insque` from libc's, and call the wrapper.
+ * So the function takes the wrapper's name too. */
+static void replace_wrappers(struct pass *pass, const char *const *names) {
+  for (; *names; names++) {
+    LLVMValueRef own = LLVMGetNamedFunction(pass->module, *names);
+    char name[SYMBOL_SIZE];
+    size_t length = (size_t)snprintf(name, sizeof name, "tri_wrap_%s", *names);
+    if (!own || LLVMIsDeclaration(own) || LLVMGetLinkage(own) != LLVMExternalLinkage ||
+        may_be_hook(*names) || LLVMGetNamedFunction(pass->module, name) ||
+        LLVMGetNamedGlobalAlias(pass->module, name, length))
+      continue;
+    LLVMSetVisibility(LLVMAddAlias2(pass->module, LLVMGlobalGetValueType(own), 0, own, name),
+                      LLVMProtectedVisibility);
+  }
+}
+
 void redirect_libc(struct pass *pass) {
   if (pass->options.foreign) return;
+  const char *const *const lists[] = {writers, clears, readers, process, containers};
+  for (size_t i = 0; !pass->options.jit && i < sizeof lists / sizeof *lists; i++)
+    replace_wrappers(pass, lists[i]);
   unsigned barrier = pass->options.barrier;
   redirect_all(pass, process);
   if (barrier != TRI_BARRIER_NONE) redirect_all(pass, writers);

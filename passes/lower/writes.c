@@ -85,8 +85,8 @@ static void take_anchor(struct lowering *lowering, struct write *write, LLVMValu
 
 static void mark_anchor(struct pass *pass, LLVMValueRef anchor, enum side side, LLVMValueRef next) {
   emit_at(pass, next);
-  emit_card_mark(pass, ir_offset(pass, anchor, ir_word(pass, side == BELOW ? UINT64_MAX : 0)),
-                 next);
+  uint64_t depth = side == BELOW ? depth_of_low_mark(pass) : 0;
+  emit_card_mark(pass, ir_offset(pass, anchor, ir_word(pass, -depth)), next);
   /* Alias analysis can tell a named table from the heap. */
   if (pass->options.foreign) emit_fence(pass, FENCE_COMPILER);
 }

@@ -64,3 +64,11 @@ struct atomic_call atomic_call(LLVMValueRef value) {
   if (call.is_generic && !ir_constant(LLVMGetOperand(value, 0), &call.size)) call.size = -1;
   return call;
 }
+
+unsigned memory_outputs(LLVMValueRef call) {
+  size_t length = 0;
+  const char *constraints = LLVMGetInlineAsmConstraintString(LLVMGetCalledValue(call), &length);
+  unsigned outputs = 0;
+  for (size_t i = 0; i + 1 < length; i++) outputs += !strncmp(constraints + i, "=*", 2);
+  return outputs;
+}

@@ -26,5 +26,7 @@ struct atomic_call atomic_call(LLVMValueRef value);
 static inline void set_callee(LLVMValueRef call, LLVMValueRef callee) {
   LLVMSetOperand(call, (unsigned)LLVMGetNumOperands(call) - 1, callee);
 }
+/* Of a call of inline assembly: how many outputs are in memory. They are its first arguments. */
+unsigned memory_outputs(LLVMValueRef call);
 
 #endif

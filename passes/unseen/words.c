@@ -141,8 +141,17 @@ bool may_have_two_entries(struct pass *pass, LLVMValueRef call) {
 
 /* Under moving, even a reader must not meet an old address. LLVM takes a function for a reader by
  * its name, which an everyday one does not prove. */
+/* An output in memory has a barrier of its own. Old code also writes to an "m" input. */
+static bool is_assembly_output(LLVMValueRef call, unsigned index) {
+  if (!ir_call_attribute(call, index + 1, "elementtype")) return false;
+  if (!LLVMIsAInlineAsm(LLVMGetCalledValue(call))) return true;
+  for (unsigned i = 0; i < memory_outputs(call); i++)
+    if (LLVMGetOperand(call, i) == LLVMGetOperand(call, index)) return true;
+  return false;
+}
+
 bool may_expose(struct pass *pass, LLVMValueRef call, unsigned index) {
-  if (ir_call_attribute(call, index + 1, "elementtype") ||
+  if (is_assembly_output(call, index) ||
       (!pass->options.moving && forward_only_reads(call, index) &&
        !is_everyday_name(ir_callee_name(call))))
     return false;

@@ -10,6 +10,8 @@
 #include "include/tricolor.h"
 
 #define EXPORT __attribute__((visibility("default")))
+/* A program's own function of the wrapped name takes the wrapper's place: see abi.h. */
+#define WRAPPER EXPORT __attribute__((weak))
 #define INLINE static inline __attribute__((always_inline))
 #define NOINLINE __attribute__((noinline))
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)

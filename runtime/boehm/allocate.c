@@ -3,6 +3,7 @@
 #include "boehm/kinds.h"
 #include "boehm/procedures.h"
 #include "cycle/alloc.h"
+#include "cycle/cycle.h"
 #include "cycle/freed.h"
 #include "features/exposed.h"
 #include "features/pins.h"
@@ -131,7 +132,7 @@ void GC_free(void *object) {
   bool is_reused = tri_stop_keeping(cell) && cell.block->kind == BLOCK_SMALL;
   if (cell.block->space >= UNTYPED_SPACES) tri_procedures_forget(cell);
   if (cell.block->contents != CONTENTS_LEAF && !has_layout(cell.block)) wipe(cell);
-  if (is_reused || LOAD(&GC_dont_gc, RELAXED))
+  if (is_reused || tri_cycle_is_off())
     tri_freed_add(cell);
   else if (cell.block->kind == BLOCK_LARGE)
     tri_freed_abandon(cell);

@@ -42,12 +42,29 @@ static void announce(GC_EventType first, GC_EventType last) {
   for (GC_EventType event = first; function && event <= last; event++) function(event);
 }
 
-/* Crystal takes a lock in its start callback, and gives it up once it has pushed its roots. So a
- * program that pushes roots gets the callback before every pause. */
-static void announce_pause(void *first) {
+/* A program may hold a lock from a collection's first event to its last. */
+static bool needs_one_pause(void) {
+  return GC_get_on_collection_event() && tri_config.options.mode != MODE_CONCURRENT;
+}
+
+/* The last event of the running cycle that was sent, of those that come once. Its procedure may
+ * have been set after it began. The cycle lock guards this. */
+static GC_EventType reached = GC_EVENT_END;
+
+static void advance(GC_EventType from, GC_EventType to) {
+  if (reached != from || !GC_get_on_collection_event()) return;
+  reached = to;
+  announce(to, to);
+}
+
+/* The start callback may empty a table that is not scanned, or take a lock until roots are pushed.
+ * So it runs before every pause, since any may end the cycle. */
+static void announce_pause(void *unused) {
+  (void)unused;
   GC_start_callback_proc callback = GC_get_start_callback();
-  if (first) announce(GC_EVENT_START, GC_EVENT_START);
-  if (callback && (first || tri_pushes_roots())) callback();
+  if (!is_marking()) reached = GC_EVENT_END;
+  advance(GC_EVENT_END, GC_EVENT_START);
+  if (callback) callback();
   announce(GC_EVENT_PRE_STOP_WORLD, GC_EVENT_PRE_STOP_WORLD);
 }
 
@@ -62,9 +79,7 @@ static void announce_resumption(void *last) {
 
 static void unlock(void *unused) { (void)unused, tri_cycle_unlock(); }
 
-static void before_pause(bool first) {
-  tri_protect(announce_pause, unlock, (void *)(uintptr_t)first);
-}
+static void before_pause(void) { tri_protect(announce_pause, unlock, NULL); }
 static void after_pause(bool last) {
   tri_protect(announce_resumption, unlock, (void *)(uintptr_t)last);
 }
@@ -72,11 +87,11 @@ static void after_pause(bool last) {
 /* Roots are pushed before any stack is scanned, since the procedure may set their bottoms. */
 static void stopped(void) {
   announce(GC_EVENT_POST_STOP_WORLD, GC_EVENT_POST_STOP_WORLD);
+  advance(GC_EVENT_START, GC_EVENT_MARK_START);
   tri_push_roots();
 }
 
-static void begin(bool major) { (void)major, announce(GC_EVENT_MARK_START, GC_EVENT_MARK_START); }
-static void end(bool major) { (void)major, announce(GC_EVENT_MARK_END, GC_EVENT_MARK_END); }
+static void marked(void) { announce(GC_EVENT_MARK_END, GC_EVENT_MARK_END); }
 static void resuming(void) { announce(GC_EVENT_PRE_START_WORLD, GC_EVENT_PRE_START_WORLD); }
 
 static bool forbids_idle(void) { return true; }
@@ -84,10 +99,10 @@ static bool forbids_idle(void) { return true; }
 static const struct feature feature = {.before_pause = before_pause,
                                        .after_pause = after_pause,
                                        .stopped = stopped,
-                                       .begin = begin,
-                                       .end = end,
+                                       .marked = marked,
                                        .resuming = resuming,
-                                       .forbids_idle = forbids_idle};
+                                       .forbids_idle = forbids_idle,
+                                       .needs_one_pause = needs_one_pause};
 static bool has_joined;
 
 void tri_events_join(void) {

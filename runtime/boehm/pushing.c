@@ -1,11 +1,12 @@
 #include "boehm/pushing.h"
 
 #include "boehm/procedures.h"
+#include "mark/mark.h"
 
 /* Copies of the words that name objects: a range need not outlast the call that pushes it. What is
  * pushed is often a fiber's stack, so all count as stack words. The heap lock guards them. */
 static struct vector pushed;
-static _Thread_local bool in_pause;
+static _Thread_local bool in_pause, are_roots_scanned;
 
 static void push_nothing(void) {}
 GC_push_other_roots_proc GC_push_other_roots = push_nothing;
@@ -23,6 +24,10 @@ bool tri_pushes_roots(void) {
 
 static void keep(uintptr_t word) {
   if (tri_procedures_shade(word)) return;
+  if (are_roots_scanned) {
+    tri_mark_ambiguous(word);
+    return;
+  }
   if (!in_pause) lock_heap();
   PUSH(uintptr_t, &pushed, word);
   if (!in_pause) unlock_heap();
@@ -94,9 +99,17 @@ static void visit_pushed(span_visitor *visit) {
   visit((uintptr_t)pushed.data, (uintptr_t)pushed.data + pushed.size);
 }
 
+static void gather(bool first_pause, struct budget *budget) {
+  (void)first_pause, (void)budget;
+  are_roots_scanned = true;
+}
+
+static void end(bool major) { (void)major, are_roots_scanned = false; }
+
 static void resuming(void) {
-  in_pause = false;
+  in_pause = are_roots_scanned = false;
   pushed.size = 0;
 }
 
-const struct feature tri_pushing_feature = {.visit_stacks = visit_pushed, .resuming = resuming};
+const struct feature tri_pushing_feature = {
+    .visit_stacks = visit_pushed, .gather = gather, .end = end, .resuming = resuming};

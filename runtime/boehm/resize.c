@@ -8,6 +8,7 @@
 #include "base/os.h"
 #include "boehm/kinds.h"
 #include "cycle/alloc.h"
+#include "cycle/cycle.h"
 #include "cycle/freed.h"
 #include "features/exposed.h"
 #include "features/pins.h"
@@ -76,7 +77,7 @@ static void *allocate_successor(struct cell old, size_t size) {
 /* Whether nothing is recorded of an object, and its cell can be left to a cycle. */
 INLINE bool is_ordinary(struct cell cell) {
   return cell.block->space < UNTYPED_SPACES && !tri_is_kept(cell) && !is_exposed(cell) &&
-         !LOAD(&GC_dont_gc, RELAXED);
+         !tri_cycle_is_off();
 }
 
 static NOINLINE void *resize(void *object, size_t size, const void *site) {

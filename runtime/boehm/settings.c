@@ -16,7 +16,6 @@ enum { USUAL_DIVISOR = 3 };
 GC_word GC_free_space_divisor = USUAL_DIVISOR;
 int GC_all_interior_pointers = 1;
 static bool is_growth_given, are_markers_given; /* by TRICOLOR_OPTIONS, which comes first */
-static bool needs_start_up, is_manual;
 
 /* ---- Those that act */
 
@@ -48,14 +47,15 @@ void GC_set_markers_count(unsigned count) {
   if (!are_markers_given) STORE(&tri_config.options.markers, wanted_markers = count, RELAXED);
 }
 
-static void set_quiet_time(void) {
-  size_t start_up = needs_start_up ? START_UP : 0;
-  STORE(&tri_cycle_quiet_until, is_manual ? SIZE_MAX : start_up, RELAXED);
+void tri_settings_allow_start_up(void) { STORE(&tri_cycle_quiet_until, START_UP, RELAXED); }
+
+void GC_set_disable_automatic_collection(int on) {
+  tri_cycle_lock();
+  STORE(&tri_cycle_is_manual, on != 0, RELAXED);
+  tri_cycle_unlock();
 }
 
-void tri_settings_allow_start_up(void) { needs_start_up = true, set_quiet_time(); }
-void GC_set_disable_automatic_collection(int on) { is_manual = on, set_quiet_time(); }
-int GC_get_disable_automatic_collection(void) { return is_manual; }
+int GC_get_disable_automatic_collection(void) { return LOAD(&tri_cycle_is_manual, RELAXED); }
 
 /* ---- The environment */
 

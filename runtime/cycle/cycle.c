@@ -27,6 +27,11 @@ static pthread_mutex_t cycle_lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local unsigned cycle_lock_depth;
 EXPORT int disabled __asm__("GC_dont_gc"); /* programs for libgc also write it directly */
 size_t tri_cycle_quiet_until;
+bool tri_cycle_is_manual;
+
+bool tri_cycle_is_off(void) {
+  return LOAD(&disabled, RELAXED) || LOAD(&tri_cycle_is_manual, RELAXED);
+}
 
 void tri_cycle_lock(void) {
   if (!cycle_lock_depth++) pthread_mutex_lock(&cycle_lock);
@@ -67,9 +72,15 @@ static unsigned count_helpers(enum helpers helpers) {
   return tri_config.options.stress ? MAX(most - 1, 1) : MIN(tri_pacer_helpers(), most);
 }
 
+static bool needs_one_pause(void) {
+  FOR_EACH_FEATURE (feature, needs_one_pause)
+    if (feature->needs_one_pause()) return true;
+  return tri_config.options.mode == MODE_STOP;
+}
+
 static bool run_pause(struct pause pause, enum helpers helpers) {
-  if (tri_config.options.mode == MODE_STOP) pause = (struct pause){pause.major, FOREVER, SIZE_MAX};
-  RUN_FEATURES(before_pause, !is_marking());
+  if (needs_one_pause()) pause = (struct pause){pause.major, FOREVER, SIZE_MAX};
+  RUN_FEATURES(before_pause, );
   tri_work_lock();
   bool finished = tri_pause(&pause);
   unsigned count = may_use_marker_thread() ? count_helpers(helpers) : 0;
@@ -145,7 +156,7 @@ static const char *try_advance(size_t size, uint64_t time) {
     sched_yield(); /* its holder may be waiting for this processor, while the heap grows */
     return NULL;
   }
-  const char *what = disabled ? NULL : advance(size, time);
+  const char *what = tri_cycle_is_off() ? NULL : advance(size, time);
   tri_cycle_unlock();
   return what;
 }
@@ -198,7 +209,7 @@ static void await_pages(uint64_t until) {
 }
 
 void tri_cycle_poll(size_t size) {
-  if (LOAD(&disabled, RELAXED) || is_quiet()) return;
+  if (tri_cycle_is_off() || is_quiet()) return;
   tri_markers_prefault();
   uint64_t turn = tri_prefault_admit(size);
   if (words_owed() || has_business(size)) collect_as_owed(size);
@@ -234,7 +245,7 @@ void tri_cycle_stress(void) {
   seed = seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
   size_t words = ((size_t)1 << (seed >> 60)) - 1;
   bool major = (seed >> 40) % 8 == 0 || tri_config.options.move_all;
-  if (disabled) {
+  if (tri_cycle_is_off()) {
   } else if (!is_marking()) {
     /* Relocation gets a few steps' time to race with the program. */
     if ((seed >> 32) % 4 == 0 || tri_work_is_done() || work((struct budget){words, 0, FOREVER})) {
@@ -273,7 +284,7 @@ void tri_cycle_collect(void) {
 bool tri_cycle_collect_while(bool (*may_pause)(void)) {
   if (!try_lock_cycle()) return false;
   bool is_own = false, is_complete = false;
-  while (!is_complete && !disabled && !is_quiet()) {
+  while (!is_complete && !tri_cycle_is_off() && !is_quiet()) {
     if (is_marking())
       tri_work_assist(SIZE_MAX, FOREVER);
     else

@@ -24,6 +24,10 @@ int tri_cycle_disable(int change);
 
 /* Until bytes_allocated reaches this, no cycle starts but for tri_cycle_collect. */
 extern size_t tri_cycle_quiet_until;
+/* While this is set, allocation neither starts a cycle nor ends one. Set it with the cycle lock. */
+extern bool tri_cycle_is_manual;
+/* Whether that is so, or collection is disabled. */
+bool tri_cycle_is_off(void);
 
 /* No pause starts between these two, which nest. */
 void tri_cycle_lock(void);

@@ -1,5 +1,7 @@
 #include "cycle/freed.h"
 
+#include "cycle/worker.h"
+#include "features/exposed.h"
 #include "heap/cards.h"
 #include "heap/sweep.h"
 #include "threads/thread.h"
@@ -18,6 +20,9 @@ static uintptr_t first_freed(const struct lane *lane) {
   return lane->freed_in == LOAD(pause_count(), RELAXED) ? lane->freed : 0;
 }
 
+/* Under the default barrier the marker does not mind that a cell changes hands. */
+static bool may_reuse(void) { return !is_marking() || tri_config.short_copy; }
+
 /* The cell may be marked, so its cards stand in for the promise Deferred. */
 void *tri_freed_take(unsigned space) {
   struct lane *lane = own_lane(space);
@@ -25,7 +30,7 @@ void *tri_freed_take(unsigned space) {
   size_t size = tri_spaces[space].cell_size;
   postpone_pauses();
   uintptr_t cell = first_freed(lane);
-  lane->freed = cell ? load_word(cell) : 0;
+  lane->freed = cell ? ~load_word(cell) : 0;
   if (cell) {
     memset((void *)cell, 0, size);
     dirty_cards(cell, cell + size);
@@ -35,18 +40,28 @@ void *tri_freed_take(unsigned space) {
   return (void *)cell;
 }
 
+/* No marker may still have a part of it to scan. */
+static void free_large(struct cell cell) {
+  tri_work_lock();
+  if (is_marking() && may_reuse()) tri_work_some(UNLIMITED);
+  lock_heap();
+  if (may_reuse()) tri_sweep_free_large(cell);
+  unlock_heap();
+  tri_work_unlock();
+}
+
+/* The links are disguised: they have no barrier, and a dangling pointer may lead to them. */
 void tri_freed_add(struct cell cell) {
   if (!tri_local.thread || has_layout(cell.block)) return;
+  if (is_exposed(cell)) tri_follow_anew(cell);
   if (cell.block->kind == BLOCK_LARGE) {
-    lock_heap();
-    if (!is_marking()) tri_sweep_free_large(cell);
-    unlock_heap();
+    free_large(cell);
     return;
   }
   struct lane *lane = own_lane(cell.block->space);
   postpone_pauses();
-  if (lane && !is_marking()) {
-    *(uintptr_t *)cell.start = first_freed(lane);
+  if (lane && may_reuse()) {
+    *(uintptr_t *)cell.start = ~first_freed(lane);
     lane->freed = cell.start;
     lane->freed_in = LOAD(pause_count(), RELAXED);
   }

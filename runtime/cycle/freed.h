@@ -4,8 +4,8 @@
 
 #include "heap/heap.h"
 
-/* Lets the cell be allocated again, by this thread if it is small. During a cycle it does nothing.
- */
+/* Lets the cell be allocated again, by this thread if it is small. During a cycle, only the default
+ * barrier allows that. */
 void tri_freed_add(struct cell cell);
 /* A cell of the space that this thread has freed since the last pause, cleared; or null. */
 void *tri_freed_take(unsigned space);

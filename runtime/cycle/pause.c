@@ -27,13 +27,21 @@ static void begin_cycle(bool as_major) {
   if (allocates_black()) tri_lanes_visit_open(tri_lanes_blacken);
 }
 
+/* The fixed point runs features again, which may be slow. */
+static void mark_beyond(size_t reachable) {
+  tri_mark_drain(&UNLIMITED);
+  if (marked_bytes() != reachable) tri_mark_to_fixed_point(&UNLIMITED);
+}
+
 static void end_cycle(void) {
   size_t reachable = marked_bytes();
+  RUN_FEATURES(marked, );
+  mark_beyond(reachable);
+  reachable = marked_bytes();
   tri_lanes_retire_spent();
   RUN_FEATURES(clear, );
   RUN_FEATURES(revive, );
-  tri_mark_drain(&UNLIMITED);
-  if (marked_bytes() != reachable) tri_mark_to_fixed_point(&UNLIMITED);
+  mark_beyond(reachable);
   RUN_FEATURES(settle, );
   RUN_FEATURES(prune, major);
 

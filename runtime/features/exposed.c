@@ -193,6 +193,10 @@ void tri_follow_new(uintptr_t word, const char *name, const void *site) {
   set_bit(followed, cell.bit);
 }
 
+void tri_follow_anew(struct cell cell) {
+  __atomic_fetch_and(&followed[cell.bit / 64], ~(UINT64_C(1) << cell.bit % 64), __ATOMIC_RELAXED);
+}
+
 /* ---- In pauses */
 
 #define FOR_EACH_BLOCK(index)                                                                      \

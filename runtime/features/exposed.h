@@ -19,6 +19,8 @@ void tri_expose_at(uintptr_t word, const char *name, const void *site);
  */
 void tri_follow_at(uintptr_t word, const char *name, const void *site);
 void tri_follow_new(uintptr_t word, const char *name, const void *site);
+/* The cell will hold another object, whose pointers have yet to be followed. */
+void tri_follow_anew(struct cell cell);
 
 extern uint64_t *tri_exposed; /* one bit a cell */
 INLINE bool is_exposed(struct cell cell) { return test_bit(tri_exposed, cell.bit); }

@@ -99,6 +99,7 @@ void tri_sweep_free_large(struct cell cell) {
   }
   if (is_marked(cell)) add_marked_bytes(-cell.size);
   put_bit(tri_heap.marks, cell.bit, false);
+  put_bit(tri_heap.finished, cell.bit, false);
   tri_heap_free(index, blocks_for(cell.size));
 }
 

@@ -29,7 +29,7 @@ static bool has_same_target(uintptr_t base, uintptr_t value) {
 static bool is_covered_by_card(struct cell cell, struct span span) {
   size_t size = (size_t)1 << tri_config.card_shift;
   struct span near = covered_part(cell, span.start, span.end);
-  for (uintptr_t card = align_down(near.start, size); card < near.end; card += size) {
+  for (uintptr_t card = align_down(near.start - TRI_WINDOW, size); card < near.end; card += size) {
     struct span covered = covered_part(cell, card, card + size);
     if (LOAD(card_of(card), RELAXED) && covered.start <= span.start && span.end <= covered.end)
       return true;

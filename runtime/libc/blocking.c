@@ -1,5 +1,6 @@
 /* Calls that a signal would cut short, or in which threads idle. The thread is parked in them, so a
  * pause neither signals it nor waits for it. */
+#include "features/callees.h"
 #include "threads/world.h"
 
 #include <errno.h>
@@ -19,9 +20,11 @@
 // NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses)
 _Noreturn void __chk_fail(void);
 
-/* Arguments stay in the wrapper's frame or saved registers, where a pause finds them. */
+/* Arguments stay in the wrapper's frame or saved registers, where a pause finds them. A library
+ * with barriers may have its own function of the name, and that must not run parked. */
 #define BLOCKING_THEN(Result, name, parameters, arguments, afterwards)                             \
-  EXPORT Result tri_wrap_##name parameters {                                                       \
+  WRAPPER Result tri_wrap_##name parameters {                                                      \
+    if (UNLIKELY(tri_callee_entry((uintptr_t)name))) return name arguments;                        \
     Result result;                                                                                 \
     PARKED_THEN(result = name arguments, afterwards);                                              \
     return result;                                                                                 \
@@ -144,7 +147,7 @@ BLOCKING(int, connect, (int file, Address to, socklen_t length), (file, to, leng
 BLOCKING(pid_t, waitpid, (pid_t process, int *status, int flags), (process, status, flags))
 // clang-format on
 
-EXPORT int tri_wrap_pthread_mutex_lock(pthread_mutex_t *mutex) {
+WRAPPER int tri_wrap_pthread_mutex_lock(pthread_mutex_t *mutex) {
   int error = pthread_mutex_trylock(mutex);
   if (error == EBUSY) PARKED_DO(error = pthread_mutex_lock(mutex));
   return error;
@@ -152,7 +155,7 @@ EXPORT int tri_wrap_pthread_mutex_lock(pthread_mutex_t *mutex) {
 
 /* What _FORTIFY_SOURCE calls instead, with the buffer's real size as `room`. */
 #define FORTIFIED(Result, name, parameters, fits, arguments)                                       \
-  EXPORT Result tri_wrap___##name##_chk parameters {                                               \
+  WRAPPER Result tri_wrap___##name##_chk parameters {                                              \
     if (!(fits)) __chk_fail();                                                                     \
     return tri_wrap_##name arguments;                                                              \
   }

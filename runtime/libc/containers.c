@@ -29,25 +29,25 @@ static void join(struct link *first, struct link *second) {
   if (second) SET(second->previous, first);
 }
 
-EXPORT void tri_wrap_insque(struct link *node, struct link *after) {
+WRAPPER void tri_wrap_insque(struct link *node, struct link *after) {
   join(node, after ? after->next : NULL);
   join(after, node);
 }
 
-EXPORT void tri_wrap_remque(struct link *node) { join(node->previous, node->next); }
+WRAPPER void tri_wrap_remque(struct link *node) { join(node->previous, node->next); }
 
 // NOLINTBEGIN(bugprone-reserved-identifier)
-EXPORT void tri_wrap__ZNSt8__detail15_List_node_base7_M_hookEPS0_(struct link *node,
-                                                                  struct link *before) {
+WRAPPER void tri_wrap__ZNSt8__detail15_List_node_base7_M_hookEPS0_(struct link *node,
+                                                                   struct link *before) {
   join(before->previous, node);
   join(node, before);
 }
 
-EXPORT void tri_wrap__ZNSt8__detail15_List_node_base9_M_unhookEv(struct link *node) {
+WRAPPER void tri_wrap__ZNSt8__detail15_List_node_base9_M_unhookEv(struct link *node) {
   join(node->previous, node->next);
 }
 
-EXPORT void tri_wrap__ZNSt8__detail15_List_node_base10_M_reverseEv(struct link *head) {
+WRAPPER void tri_wrap__ZNSt8__detail15_List_node_base10_M_reverseEv(struct link *head) {
   struct link *node = head;
   do {
     struct link *next = node->next;
@@ -58,9 +58,9 @@ EXPORT void tri_wrap__ZNSt8__detail15_List_node_base10_M_reverseEv(struct link *
 }
 
 /* Moves [first, end) to just before `before`. */
-EXPORT void tri_wrap__ZNSt8__detail15_List_node_base11_M_transferEPS0_S1_(struct link *before,
-                                                                          struct link *first,
-                                                                          struct link *end) {
+WRAPPER void tri_wrap__ZNSt8__detail15_List_node_base11_M_transferEPS0_S1_(struct link *before,
+                                                                           struct link *first,
+                                                                           struct link *end) {
   if (before == end) return;
   struct link *last = end->previous;
   join(first->previous, end);
@@ -74,7 +74,7 @@ static void adopt_ring(struct link *head, struct link ends, const struct link *o
   join(ends.next == old ? head : ends.previous, head);
 }
 
-EXPORT void tri_wrap__ZNSt8__detail15_List_node_base4swapERS0_S1_(struct link *a, struct link *b) {
+WRAPPER void tri_wrap__ZNSt8__detail15_List_node_base4swapERS0_S1_(struct link *a, struct link *b) {
   struct link ends_of_a = *a, ends_of_b = *b;
   adopt_ring(a, ends_of_b, b);
   adopt_ring(b, ends_of_a, a);
@@ -138,7 +138,7 @@ static void mend_two_reds(struct node *header, struct node *node) {
   header->parent->colour = BLACK;
 }
 
-EXPORT void tri_wrap__ZSt29_Rb_tree_insert_and_rebalancebPSt18_Rb_tree_node_baseS0_RS_(
+WRAPPER void tri_wrap__ZSt29_Rb_tree_insert_and_rebalancebPSt18_Rb_tree_node_baseS0_RS_(
     bool on_left, struct node *node, struct node *parent, struct node *header) {
   enum side side = on_left ? LEFT : RIGHT;
   node->colour = RED;

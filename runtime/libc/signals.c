@@ -8,15 +8,15 @@
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 // NOLINTBEGIN(bugprone-reserved-identifier)
 
-EXPORT int tri_wrap_pthread_sigmask(int how, const sigset_t *mask, sigset_t *old) {
+WRAPPER int tri_wrap_pthread_sigmask(int how, const sigset_t *mask, sigset_t *old) {
   return pthread_sigmask(how, how == SIG_UNBLOCK ? mask : UNBLOCKING_STOPS(mask), old);
 }
 
-EXPORT int tri_wrap_sigprocmask(int how, const sigset_t *mask, sigset_t *old) {
+WRAPPER int tri_wrap_sigprocmask(int how, const sigset_t *mask, sigset_t *old) {
   return sigprocmask(how, how == SIG_UNBLOCK ? mask : UNBLOCKING_STOPS(mask), old);
 }
 
-EXPORT int tri_wrap_signalfd(int file, const sigset_t *mask, int flags) {
+WRAPPER int tri_wrap_signalfd(int file, const sigset_t *mask, int flags) {
   return signalfd(file, UNBLOCKING_STOPS(mask), flags);
 }
 
@@ -26,16 +26,16 @@ static int change_old_mask(int how, int mask) {
   tri_wrap_sigprocmask(how, &(sigset_t){{(unsigned)mask}}, &old);
   return (int)signals_in(&old);
 }
-EXPORT int tri_wrap_sigblock(int mask) { return change_old_mask(SIG_BLOCK, mask); }
-EXPORT int tri_wrap_sigsetmask(int mask) { return change_old_mask(SIG_SETMASK, mask); }
+WRAPPER int tri_wrap_sigblock(int mask) { return change_old_mask(SIG_BLOCK, mask); }
+WRAPPER int tri_wrap_sigsetmask(int mask) { return change_old_mask(SIG_SETMASK, mask); }
 
 static bool may_block(int number) {
   return number < 1 || number >= NSIG || tri_without_stops(signal_bit(number));
 }
 
-EXPORT int tri_wrap_sighold(int number) { return may_block(number) ? sighold(number) : 0; }
+WRAPPER int tri_wrap_sighold(int number) { return may_block(number) ? sighold(number) : 0; }
 
-EXPORT int tri_wrap_sigaction(int number, const struct sigaction *action, struct sigaction *old) {
+WRAPPER int tri_wrap_sigaction(int number, const struct sigaction *action, struct sigaction *old) {
   struct sigaction ours;
   if (action) {
     ours = *action;
@@ -49,7 +49,7 @@ EXPORT int tri_wrap_sigaction(int number, const struct sigaction *action, struct
 }
 
 #define INSTALLER(name, real)                                                                      \
-  EXPORT sighandler_t tri_wrap_##name(int number, sighandler_t handler) {                          \
+  WRAPPER sighandler_t tri_wrap_##name(int number, sighandler_t handler) {                         \
     return tri_handler_behind(real(number, tri_stand_in_for(number, handler)));                    \
   }
 INSTALLER(signal, signal)
@@ -58,7 +58,7 @@ INSTALLER(ssignal, signal)
 INSTALLER(sysv_signal, sysv_signal)
 INSTALLER(__sysv_signal, sysv_signal) /* what `signal` is in strict ISO C */
 
-EXPORT sighandler_t tri_wrap_sigset(int number, sighandler_t handler) {
+WRAPPER sighandler_t tri_wrap_sigset(int number, sighandler_t handler) {
   if (handler == SIG_HOLD && !may_block(number)) return SIG_DFL;
   return tri_handler_behind(sigset(number, tri_stand_in_for(number, handler)));
 }

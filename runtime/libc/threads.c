@@ -10,12 +10,12 @@
 
 #include <errno.h>
 
-EXPORT int tri_wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
-                                   void *(*function)(void *), void *argument) {
+WRAPPER int tri_wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
+                                    void *(*function)(void *), void *argument) {
   return tri_birth_create(thread, attributes, CALLBACK_GIVEN(function, argument), NULL, argument);
 }
 
-EXPORT _Noreturn void tri_wrap_pthread_exit(void *result) {
+WRAPPER _Noreturn void tri_wrap_pthread_exit(void *result) {
   tri_birth_set_result(result);
   pthread_exit(result);
 }
@@ -25,7 +25,7 @@ static void give_up_claim(void *birth) { tri_birth_unclaim(birth, false); }
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define JOIN(name, parameters, arguments)                                                          \
-  EXPORT int tri_wrap_##name parameters {                                                          \
+  WRAPPER int tri_wrap_##name parameters {                                                         \
     struct birth *birth = tri_birth_claim(thread);                                                 \
     struct _pthread_cleanup_buffer cleanup;                                                        \
     void *value;                                                                                   \
@@ -45,14 +45,14 @@ JOIN(pthread_clockjoin_np,
      (pthread_t thread, void **result, clockid_t clock, const struct timespec *time),
      (thread, &value, clock, time))
 
-EXPORT int tri_wrap_pthread_detach(pthread_t thread) {
+WRAPPER int tri_wrap_pthread_detach(pthread_t thread) {
   tri_birth_unclaim(tri_birth_claim(thread), true);
   return pthread_detach(thread);
 }
 
-EXPORT int tri_wrap_pthread_setspecific(pthread_key_t key, const void *value) {
+WRAPPER int tri_wrap_pthread_setspecific(pthread_key_t key, const void *value) {
   int error = pthread_setspecific(key, value);
-  if (error) return error;
+  if (error || (!tri_local.thread && !in_heap((uintptr_t)value))) return error;
   struct vector *specific = &current_thread()->specific;
   size_t size = (key + 1) * WORD;
   postpone_pauses();
@@ -68,20 +68,20 @@ static int as_c11(int error) {
   return error == ENOMEM ? thrd_nomem : thrd_error;
 }
 
-EXPORT int tri_wrap_thrd_create(thrd_t *thread, thrd_start_t function, void *argument) {
+WRAPPER int tri_wrap_thrd_create(thrd_t *thread, thrd_start_t function, void *argument) {
   return as_c11(tri_birth_create(thread, NULL, NULL, CALLBACK_GIVEN(function, argument), argument));
 }
 
-EXPORT int tri_wrap_thrd_join(thrd_t thread, int *result) {
+WRAPPER int tri_wrap_thrd_join(thrd_t thread, int *result) {
   void *value = NULL;
   int error = tri_wrap_pthread_join(thread, &value);
   if (!error && result) *result = (int)(intptr_t)value;
   return as_c11(error);
 }
 
-EXPORT int tri_wrap_thrd_detach(thrd_t thread) { return as_c11(tri_wrap_pthread_detach(thread)); }
+WRAPPER int tri_wrap_thrd_detach(thrd_t thread) { return as_c11(tri_wrap_pthread_detach(thread)); }
 
-EXPORT int tri_wrap_tss_set(tss_t key, void *value) {
+WRAPPER int tri_wrap_tss_set(tss_t key, void *value) {
   return as_c11(tri_wrap_pthread_setspecific(key, value));
 }
 
@@ -119,7 +119,7 @@ static void before_swap(ucontext_t *from, const ucontext_t *to, const void *site
   tri_expose_at((uintptr_t)__builtin_frame_address(0), "swapcontext", site);
 }
 
-EXPORT int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
+WRAPPER int tri_wrap_swapcontext(ucontext_t *from, const ucontext_t *to) {
   struct swap swap = {from, to, 0};
   before_swap(from, to, __builtin_return_address(0));
   tri_fiber_switch(swap_contexts, &swap);
@@ -132,7 +132,7 @@ void *tri_rt_swapper(void *from, const void *to) {
   return (void *)swapcontext;
 }
 
-EXPORT int tri_wrap_setcontext(const ucontext_t *to) {
+WRAPPER int tri_wrap_setcontext(const ucontext_t *to) {
   before_entering(to, "setcontext", __builtin_return_address(0));
   note_present_stack();
   return setcontext(to);

@@ -95,8 +95,8 @@ static void sort_anywhere(void *base, size_t count, size_t size, comparison *com
   HOLD(&sorting);
 }
 
-EXPORT void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *compare,
-                             void *argument) {
+WRAPPER void tri_wrap_qsort_r(void *base, size_t count, size_t size, comparison *compare,
+                              void *argument) {
   sort_anywhere(base, count, size, CALLBACK_GIVEN(compare, argument), argument);
 }
 
@@ -104,14 +104,14 @@ static int compare_plainly(const void *a, const void *b, void *compare) {
   return (*(int (**)(const void *, const void *))compare)(a, b);
 }
 
-EXPORT void tri_wrap_qsort(void *base, size_t count, size_t size,
-                           int (*compare)(const void *, const void *)) {
+WRAPPER void tri_wrap_qsort(void *base, size_t count, size_t size,
+                            int (*compare)(const void *, const void *)) {
   sort_anywhere(base, count, size, compare_plainly, (void *)&compare);
 }
 
 /* libc writes to a local, and the barrier is on the copy. An invalid base leaves it unwritten. */
 #define PARSER(Result, name, parameters, ...)                                                      \
-  EXPORT Result tri_wrap_##name parameters {                                                       \
+  WRAPPER Result tri_wrap_##name parameters {                                                      \
     char *stop = NULL;                                                                             \
     Result result = name(text, &stop __VA_ARGS__);                                                 \
     if (end && stop) tri_store((void **)end, stop);                                                \
@@ -137,13 +137,13 @@ REAL_PARSER(double, strtod)
 REAL_PARSER(float, strtof)
 REAL_PARSER(long double, strtold)
 
-EXPORT char *tri_wrap_strtok_r(char *text, const char *separators, char **state) {
+WRAPPER char *tri_wrap_strtok_r(char *text, const char *separators, char **state) {
   char *rest = text ? NULL : *state, *token = strtok_r(text, separators, &rest);
   tri_store((void **)state, rest);
   return token;
 }
 
-EXPORT char *tri_wrap_strsep(char **text, const char *separators) {
+WRAPPER char *tri_wrap_strsep(char **text, const char *separators) {
   char *rest = *text, *token = strsep(&rest, separators);
   tri_store((void **)text, rest);
   return token;

@@ -18,8 +18,8 @@ struct feature {
   void (*prepare)(void); /* just before the heap is made */
 
   /* ---- Round each pause, with the cycle lock alone. They may allocate, but nothing is collected.
-   * The arguments say whether the pause starts a cycle, and whether it has ended one. */
-  void (*before_pause)(bool first);
+   * The argument says whether the pause has ended a cycle. */
+  void (*before_pause)(void);
   void (*after_pause)(bool last);
 
   /* ---- In pauses, in this order */
@@ -32,12 +32,13 @@ struct feature {
   /* Nothing is gray. Marks more; false if the budget ran out, when a later pause calls it again.
    * All features are asked again until none marks anything. */
   bool (*trace)(struct budget *budget);
-  void (*shaded)(uintptr_t start);    /* a cell has turned gray, while tri_mark_watch is in force */
-  void (*clear)(void);                /* what is white now is unreachable */
-  void (*revive)(void);               /* marks what must live on all the same */
-  void (*settle)(void);               /* nothing more will be marked: the last chance to pin */
-  void (*prune)(bool major);          /* what is white now is dead */
-  void (*end)(bool major);            /* sweeping has begun */
+  void (*shaded)(uintptr_t start); /* a cell has turned gray, while tri_mark_watch is in force */
+  void (*marked)(void);      /* all that is reachable is marked, and the program may mark more */
+  void (*clear)(void);       /* what is white now is unreachable */
+  void (*revive)(void);      /* marks what must live on all the same */
+  void (*settle)(void);      /* nothing more will be marked: the last chance to pin */
+  void (*prune)(bool major); /* what is white now is dead */
+  void (*end)(bool major);   /* sweeping has begun */
   void (*follow)(forwarder *forward); /* objects are about to move */
   void (*resuming)(void);             /* the pause is over, whether or not the cycle is */
 
@@ -53,6 +54,7 @@ struct feature {
   bool (*wants_major)(void);       /* with the heap locked, as a cycle ends */
   void (*poll)(void);              /* on an allocating thread that holds no lock */
   bool (*forbids_idle)(void);      /* whether pauses must come only from the program's own calls */
+  bool (*needs_one_pause)(void);   /* whether the program must not run during a cycle */
   void (*lose_threads)(void);      /* in a forked child */
 };
 

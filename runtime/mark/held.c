@@ -64,10 +64,8 @@ static void watch(uintptr_t start, uintptr_t end) {
 static void watch_neighbours(uintptr_t word) {
   struct cell cell;
   bool is_in_cell = find_cell(word, &cell);
-  if (is_in_cell && word != cell.start)
-    watch(cell.start + cell.size, word + TRI_WINDOW);
-  else
-    watch(word - TRI_WINDOW, word + TRI_WINDOW);
+  watch(word - TRI_WINDOW, is_in_cell ? cell.start : word);
+  watch(is_in_cell ? cell.start + cell.size : word, word + TRI_WINDOW);
 }
 
 static bool ends_tight_cell(uintptr_t address) {

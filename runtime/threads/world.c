@@ -194,12 +194,15 @@ void tri_world_resume(void) {
 }
 
 /* A stop signal that is on its way must land before the blocking call, not in it, even if code that
- * the pass never saw has blocked it. The mask is restored through libc, where TSan delivers. */
+ * the pass never saw has blocked it. The mask is restored through libc, where TSan delivers. A
+ * child of vfork shares its parent's state, and the parent cannot answer until the child is done.
+ */
 void tri_park_again(void) {
   struct thread *self = tri_local.thread;
   if (!self || tri_local.postponing) return;
   tsan_release(self);
   for (uint32_t state = RUNNING; !CAS(&self->state, &state, PARKED, ACQ_REL); state = RUNNING) {
+    if (gettid() != self->id) return;
     sigset_t mask = {{tri_accept_stops()}};
     sched_yield();
     msan_written(&mask, sizeof mask);
