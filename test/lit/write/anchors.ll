@@ -60,9 +60,9 @@ loop:
   br label %loop
 }
 
-; %end may be just past its object, and at the start of a card.
+; %end may be up to a window past its object.
 ; CHECK-LABEL: @below(
-; CHECK: [[INSIDE:%.*]] = getelementptr i8, ptr %{{.*}}, i64 -1
+; CHECK: [[INSIDE:%.*]] = getelementptr i8, ptr %{{.*}}, i64 -256
 ; CHECK-NEXT: ptrtoint ptr [[INSIDE]]
 define void @below(ptr %end, ptr %v) {
   %slot = getelementptr inbounds i8, ptr %end, i64 -8

@@ -10,16 +10,28 @@
 
 ; CHECK-LABEL: function elide_constants_and_roots{{$}}
 define void @elide_constants_and_roots(ptr %d, i1 %c) {
-  %stack = alloca i8
   store ptr null, ptr %d ; CHECK-NEXT: insertion=no-reference
   store i64 123456789012345, ptr %d ; CHECK-NEXT: insertion=no-reference
   store <2 x ptr> zeroinitializer, ptr %d ; CHECK-NEXT: insertion=no-reference
-  %root = select i1 %c, ptr %stack, ptr @global
+  %root = select i1 %c, ptr @variable, ptr @global
   store ptr %root, ptr %d ; CHECK-NEXT: insertion=no-reference
   %entry = load ptr, ptr @table
   store ptr %entry, ptr %d ; CHECK-NEXT: insertion=no-reference
   call void @llvm.memcpy.p0.p0.i64(ptr %d, ptr @table, i64 16, i1 false) ; CHECK-NEXT: insertion=no-reference
   call void @llvm.memset.p0.i64(ptr %d, i8 0, i64 16, i1 false) ; CHECK-NEXT: insertion=no-reference
+  ret void
+}
+
+; A fiber's stack may be a collected object, and an offset may be all of an address.
+; CHECK-LABEL: function keep_locals_and_strays{{$}}
+define void @keep_locals_and_strays(ptr %a, ptr %b, ptr %c, i64 %offset, i32 %small) {
+  %stack = alloca i8
+  store ptr %stack, ptr %a ; CHECK-NEXT: insertion=kept
+  %far = getelementptr inbounds i8, ptr @global, i64 %offset
+  store ptr %far, ptr %b ; CHECK-NEXT: insertion=kept
+  %wide = sext i32 %small to i64
+  %near = getelementptr inbounds i8, ptr @global, i64 %wide
+  store ptr %near, ptr %c ; CHECK-NEXT: insertion=no-reference
   ret void
 }
 

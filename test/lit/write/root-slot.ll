@@ -72,3 +72,17 @@ define void @elide_leaf(i64 %size, i64 %i, i8 %byte) {
   store i8 %byte, ptr %slot ; CHECK-NEXT: insertion=leaf-destination
   ret void
 }
+
+; CHECK-LABEL: function keep_strays{{$}}
+define void @keep_strays(ptr %v, i64 %offset, ptr %new, ptr %old, i8 %letter) {
+  %far = getelementptr inbounds i8, ptr @global, i64 %offset
+  store i8 %letter, ptr %far ; CHECK-NEXT: insertion=root-slot
+  store ptr %v, ptr %far ; CHECK-NEXT: insertion=kept
+  %to = ptrtoint ptr %new to i64
+  %from = ptrtoint ptr %old to i64
+  %distance = sub i64 %to, %from
+  %leaf = call ptr @GC_malloc_atomic(i64 16)
+  %moved = getelementptr inbounds i8, ptr %leaf, i64 %distance
+  store ptr %v, ptr %moved ; CHECK-NEXT: insertion=kept
+  ret void
+}

@@ -19,7 +19,7 @@ declare void @set(ptr, ptr)
 ; FIND-NEXT: @llvm.memset{{.*}} ; fill{{$}}
 
 ; COLOUR: ptr %d ; may_be_black may_be_white{{$}}
-; COLOUR: %stack = {{.*}} ; no_reference root{{$}}
+; COLOUR: %stack = {{.*}} ; may_be_white root{{$}}
 ; COLOUR-NEXT: %new = {{.*}} ; may_be_white fresh{{$}}
 ; COLOUR-NEXT: %byte = {{.*}} ; no_reference may_be_piece{{$}}
 ; COLOUR-NEXT: store {{.*}} insertion=kept

@@ -7,6 +7,9 @@
 
 #include "Inputs/foreign.h"
 
+#define GC_THREADS
+#include <gc.h>
+
 static Token *volatile shared[TOKENS];
 static atomic_long ready, released;
 
@@ -53,6 +56,14 @@ static void *in_a_blocking_call(void *unused) {
   return unused;
 }
 
+/* Only a reference in a key needs the thread to be registered. */
+static void *with_a_key(void *unused) {
+  pthread_key_t key;
+  CHECK(!pthread_key_create(&key, NULL) && !pthread_setspecific(key, &key));
+  CHECK(!GC_thread_is_registered());
+  return unused;
+}
+
 static void fill_shared(void) { fill_tokens(shared); }
 
 int main(void) {
@@ -68,6 +79,7 @@ int main(void) {
   atomic_store(&released, 1);
   for (long i = 0; i < COUNT(bodies); i++) foreign_join(threads[i]);
   for (int i = 0; i < 50; i++) foreign_join(foreign_start(by_allocating, NULL));
+  foreign_join(foreign_start(with_a_key, NULL));
   stop_churner(&churner);
   collect_thoroughly();
   return 0;

@@ -60,6 +60,14 @@ static void without_clobber(void) {
 #endif
 }
 
+static void through_an_input(void) {
+#ifdef __x86_64__
+  __asm__ volatile("mov %1, %0" : : "m"(*old), "r"(young) : "memory");
+#else
+  __asm__ volatile("str %1, %0" : : "Q"(*old), "r"(young) : "memory");
+#endif
+}
+
 /* It has no wrapper. The token is no number, so the end is its start. */
 static void by_libc(void) { (void)wcstol(young, (wchar_t **)old, 10); }
 
@@ -234,6 +242,7 @@ static const struct {
              {plain, by_pointer},
              {plain, by_assembly},
              {plain, without_clobber},
+             {plain, through_an_input},
              {plain, by_libc},
              {passed, later},
              {from_callback, later},
