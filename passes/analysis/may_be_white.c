@@ -100,6 +100,18 @@ static bool may_fill_pair(struct plan *plan, const struct write *write, unsigned
   return false;
 }
 
+/* A program may keep a flag in the unused top bytes of a pointer, while it does not allocate. A
+ * marker that reads the word meanwhile sees no reference, so clearing the flag makes one. */
+static bool may_clear_top_bytes(struct pass *pass, const struct write *write) {
+  int64_t offset = 0, constant = 0;
+  if (pass->options.typed || pass->word_size != 8 || !write->size || write->size > 2 ||
+      access_type(pass, write).is_field)
+    return false;
+  bridge_strip_offset(write_address(write), &offset);
+  return (offset & 7) >= 6 &&
+         !(write->kind == WRITE_STORE && ir_constant(write_value(write), &constant) && constant);
+}
+
 /* ---- Rules about the value */
 
 /* Strips the steps that stay in the object. */
@@ -125,7 +137,9 @@ static enum rule value_rule(struct plan *plan, struct write *write) {
   const struct contract *contract = plan->contract;
   if (may_be_fat(plan->pass, write)) return RULE_KEPT;
   unsigned colours = written_colours(plan, write);
-  if (!(colours & ~(VALUE_POINTER | VALUE_UPPER))) return RULE_NO_REFERENCE;
+  if (!(colours & ~(VALUE_POINTER | VALUE_UPPER)))
+    return may_clear_top_bytes(plan->pass, write) ? promised_rule(plan->pass, write)
+                                                  : RULE_NO_REFERENCE;
   if (!(colours & VALUE_POINTER) &&
       (is_typed_number(plan->pass, write) ||
        (writes_data(plan->pass, write) && !may_fill_pair(plan, write, colours))))

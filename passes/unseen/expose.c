@@ -51,16 +51,22 @@ static bool has_register_as_address(const char *text) {
   return strstr(text, "rep") || strstr(text, "stos");
 }
 
+static bool has_array_as_output(LLVMValueRef call) {
+  LLVMAttributeRef type = memory_outputs(call) ? ir_call_attribute(call, 1, "elementtype") : NULL;
+  return type && LLVMGetTypeKind(LLVMGetTypeAttributeValue(type)) == LLVMArrayTypeKind;
+}
+
 /* Assembly that writes through a register should declare that it clobbers memory. Some does not,
  * and some names a variable-length array, of which IR shows only the first element. */
-static bool may_write_anywhere(LLVMValueRef code) {
+static bool may_write_anywhere(LLVMValueRef call) {
+  LLVMValueRef code = LLVMGetCalledValue(call);
   size_t length = 0;
   const char *text = LLVMGetInlineAsmAsmString(code, &length);
   if (!length) return false;
   if (strstr(LLVMGetInlineAsmConstraintString(code, &length), "~{memory}")) return true;
   bool only_prefetches =
       (ir_starts_with(text, "prefetch") || ir_starts_with(text, "prfm")) && !strpbrk(text, ";\n");
-  return !only_prefetches && has_register_as_address(text);
+  return !only_prefetches && !has_array_as_output(call) && has_register_as_address(text);
 }
 
 /* Each argument is gray from its mark until the call returns, which covers the writes near it. */
@@ -126,7 +132,7 @@ static void treat_call(struct pass *pass, LLVMValueRef call, const struct map *b
       LLVMIsAFunction(LLVMAliasGetAliasee(callee)))
     callee = LLVMAliasGetAliasee(callee);
   if (LLVMIsAInlineAsm(callee)) {
-    if (may_write_anywhere(callee) && !is_opted_out(pass, call) && exposes_anything(pass, call))
+    if (may_write_anywhere(call) && !is_opted_out(pass, call) && exposes_anything(pass, call))
       expose_operands(pass, call);
   } else if (LLVMIsAFunction(callee) && is_surely_ours(callee)) {
     if (map_get(bodies, callee)) set_callee(call, (LLVMValueRef)map_get(bodies, callee));

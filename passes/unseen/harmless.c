@@ -56,8 +56,8 @@ static bool starts_with_any(const char *name, const char *const *prefixes) {
 }
 
 /* The runtime reports its own writes, and libatomic's get barriers at the call. */
-static const char *const instrumented[] = {"llvm.",      "tri_rt_",   "tri_wrap_",
-                                           "tri_inner_", "__atomic_", NULL};
+static const char *const instrumented[] = {"llvm.",      "tri_rt_",   "tri_wrap_", "tri_inner_",
+                                           "tri_probe_", "__atomic_", NULL};
 
 /* A library may have functions of its own whose names begin as the runtime's do. */
 static bool is_in_our_headers(const char *name) {
@@ -70,11 +70,25 @@ static bool is_in_our_headers(const char *name) {
 }
 
 static bool is_runtime_call(const char *name) {
-  static const char *const families[] = {
-      "GC_",          "tri_alloc",  "tri_collect", "tri_written",    "tri_expose",
-      "tri_pin",      "tri_unpin",  "tri_hash",    "tri_add_roots",  "tri_remove_roots",
-      "tri_blocking", "tri_fiber_", "tri_weak_",   "tri_ephemeron_", "tri_table_",
-      "tri_finalize", "tri_stat",   "tri_attach",  "tri_probe_",     NULL};
+  static const char *const families[] = {"GC_",
+                                         "tri_alloc",
+                                         "tri_collect",
+                                         "tri_written",
+                                         "tri_expose",
+                                         "tri_pin",
+                                         "tri_unpin",
+                                         "tri_hash",
+                                         "tri_add_roots",
+                                         "tri_remove_roots",
+                                         "tri_blocking",
+                                         "tri_fiber_",
+                                         "tri_weak_",
+                                         "tri_ephemeron_",
+                                         "tri_table_",
+                                         "tri_finalize",
+                                         "tri_stat",
+                                         "tri_attach",
+                                         NULL};
   return starts_with_any(name, instrumented) ||
          (starts_with_any(name, families) && is_in_our_headers(name));
 }

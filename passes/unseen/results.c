@@ -51,6 +51,8 @@ static bool call_may_give_object(struct search *search, LLVMValueRef call) {
   LLVMValueRef callee = ir_callee(call);
   const char *name = ir_callee_name(call);
   if (ir_opaque_source(call)) return may_give_object(search, ir_opaque_source(call));
+  /* These read their result from memory. */
+  if (ir_starts_with(name, "__atomic_") || strstr(name, "_Rb_tree_")) return true;
   if (ir_starts_with(name, "tri_") || ir_starts_with(name, "GC_")) return ir_is_pointer(call);
   if (callee && is_surely_ours(callee))
     return may_return_object(search, callee) ||
@@ -69,6 +71,7 @@ static bool may_give_object(struct search *search, LLVMValueRef value) {
   if (search->seen.count > MOST_FOLLOWED) return true;
   map_set(&search->seen, value, true);
   if (LLVMIsALoadInst(value)) return may_load_object(search, value);
+  if (LLVMIsAAtomicRMWInst(value) || LLVMIsAAtomicCmpXchgInst(value)) return true;
   if (ir_is_call(value)) return call_may_give_object(search, value);
   return any_operand(search, value, 0,
                      LLVMIsAGetElementPtrInst(value) ? 1 : LLVMGetNumOperands(value));

@@ -37,10 +37,18 @@ bool has_words(struct pass *pass, LLVMTypeRef type) {
   return false;
 }
 
+/* The runtime reads behind such a pointer, as the pass does where the place is a constant. */
+static bool is_somewhere_in_global(struct pass *pass, LLVMValueRef pointer) {
+  LLVMValueRef global = LLVMIsAGlobalVariable(underlying_object(pointer));
+  return global && LLVMIsAInstruction(pointer) && !LLVMIsGlobalConstant(global) &&
+         has_pointers(pass, LLVMGlobalGetValueType(global));
+}
+
 bool may_be_scanned(struct pass *pass, LLVMValueRef value) {
   struct allocation allocation;
   if (!has_words(pass, LLVMTypeOf(value)) || LLVMIsUndef(value) || LLVMIsNull(value)) return false;
   if (LLVMIsAPtrToIntInst(value)) value = LLVMGetOperand(value, 0);
+  if (ir_is_pointer(value) && is_somewhere_in_global(pass, value)) return true;
   if (ir_is_pointer(value))
     return !points_at_root(value) &&
            (pass->options.moving || !is_allocation(pass, underlying_object(value), &allocation) ||
@@ -139,8 +147,6 @@ bool may_have_two_entries(struct pass *pass, LLVMValueRef call) {
   return false;
 }
 
-/* Under moving, even a reader must not meet an old address. LLVM takes a function for a reader by
- * its name, which an everyday one does not prove. */
 /* An output in memory has a barrier of its own. Old code also writes to an "m" input. */
 static bool is_assembly_output(LLVMValueRef call, unsigned index) {
   if (!ir_call_attribute(call, index + 1, "elementtype")) return false;
@@ -150,6 +156,8 @@ static bool is_assembly_output(LLVMValueRef call, unsigned index) {
   return false;
 }
 
+/* Under moving, even a reader must not meet an old address. LLVM takes a function for a reader by
+ * its name, which an everyday one does not prove. */
 bool may_expose(struct pass *pass, LLVMValueRef call, unsigned index) {
   if (is_assembly_output(call, index) ||
       (!pass->options.moving && forward_only_reads(call, index) &&

@@ -4,6 +4,7 @@
 #include "features/callees.h"
 #include "features/exposed.h"
 #include "features/modules.h"
+#include "threads/roots.h"
 #include "threads/stacks.h"
 
 static bool has_entries;
@@ -28,8 +29,8 @@ void *tri_rt_enter(void *function, void **link, const char *name, const void *si
       remember((uintptr_t)function, entry); /* the tables are mapped */
     return (void *)entry;
   }
-  note_present_stack();
   uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
+  if (note_present_stack()) tri_stack_check_is_scanned(tri_roots_touch);
   if (UNLIKELY(in_heap(frame))) tri_expose_at(frame, "a fiber", site); /* frames have no barriers */
   tri_callee_give_to((uintptr_t)function, words, count, name, site);
   return function;

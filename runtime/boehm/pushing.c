@@ -2,6 +2,7 @@
 
 #include "boehm/procedures.h"
 #include "mark/mark.h"
+#include "threads/stacks.h"
 
 /* Copies of the words that name objects: a range need not outlast the call that pushes it. What is
  * pushed is often a fiber's stack, so all count as stack words. The heap lock guards them. */
@@ -90,7 +91,8 @@ void tri_push_roots(void) {
   in_pause = true;
   GC_least_plausible_heap_addr = (void *)tri_heap.base;
   GC_greatest_plausible_heap_addr = (void *)(tri_heap.base + tri_heap.span);
-  if (tri_pushes_roots()) GC_push_other_roots();
+  tri_stacks_are_pushed = tri_pushes_roots();
+  if (tri_stacks_are_pushed) GC_push_other_roots();
 }
 
 /* The program may have assigned GC_push_other_roots, with no call that would start the events. */

@@ -93,7 +93,7 @@ static NOINLINE void *resize(void *object, size_t size, const void *site) {
   if (tri_is_kept(cell)) tri_keep(copy);
   size_t length = MIN(size, usable_size(cell) - offset);
   (tri_kind_of(cell) == GC_I_PTRFREE ? memcpy : tri_copy)(copy, object, length);
-  if (is_exposed(cell)) tri_expose_at((uintptr_t)copy, "GC_realloc", site);
+  if (is_exposed(cell)) tri_expose_copy((uintptr_t)copy, cell, "GC_realloc", site);
   if (!is_ordinary(cell))
     GC_free(object);
   else if (cell.block->kind == BLOCK_LARGE)

@@ -18,6 +18,7 @@
 #include "features/weak.h"
 #include "inspect/statistics.h"
 #include "inspect/verify.h"
+#include "threads/globals.h"
 #include "threads/register.h"
 #include "threads/roots.h"
 
@@ -74,6 +75,7 @@ intptr_t tri_rt_attach_anywhere(uint32_t config, const char *module) {
                "recompile it",
                module, TRI_CONFIG_ABI(config), config, TRI_ABI);
   tri_config_start();
+  tri_globals_add((uintptr_t)module);
   lock_heap();
   if (!agreed) adopt(config, module);
   if (config != agreed)

@@ -4,6 +4,7 @@
 #include "base/valgrind.h"
 #include "features/exposed.h"
 #include "features/modules.h"
+#include "threads/globals.h"
 #include "threads/thread.h"
 
 #include <errno.h>
@@ -123,9 +124,10 @@ void tri_rt_trust_library(const char *name) {
 }
 
 /* ---- Gifts. The pass knows the size of a local only in the function that declares it. Elsewhere a
- * pointer into the stack stands for the words near it. */
+ * pointer into the stack, or among the globals, stands for the words near it. */
 
 enum {
+  DEPTH = 2,
   WORDS_AFTER = 32,
   VA_LIST_WORDS = 3, /* a va_list points on into the stack */
 #ifdef __aarch64__
@@ -145,10 +147,15 @@ struct gift {
 
 static void give(const struct gift *gift, uintptr_t word, unsigned depth) {
   if (in_heap(word)) gift->expose(word, gift->name, gift->site);
-  if (!depth || word % WORD || !contains(gift->stack, word)) return;
-  struct span near = {MAX(word - WORDS_BEFORE * WORD, gift->stack.start),
-                      MIN(word + WORDS_AFTER * WORD, gift->stack.end)};
-  if (!gift->is_exact && ((near.end - 1) ^ gift->stack.start) >= LEAST_PAGE) {
+  if (!depth || word % WORD) return;
+  bool is_local = contains(gift->stack, word);
+  /* A global's address that merely lies in a frame is no gift. */
+  struct span whole = is_local || depth < DEPTH ? gift->stack : tri_globals_at(word);
+  if (!contains(whole, word)) return;
+  struct span near = {MAX(word - (is_local ? WORDS_BEFORE * WORD : 0), whole.start),
+                      align_down(MIN(word + WORDS_AFTER * WORD, whole.end), WORD)};
+  if (is_local ? !gift->is_exact && ((near.end - 1) ^ whole.start) >= LEAST_PAGE
+               : !tri_globals_are_programs(whole)) {
     if (!is_readable(near.start)) return;
     if (!is_readable(near.end - 1)) near.end = align_down(near.end - 1, LEAST_PAGE);
   }
@@ -159,12 +166,13 @@ static void give(const struct gift *gift, uintptr_t word, unsigned depth) {
 /* Most calls pass only numbers and memory from malloc. */
 static bool may_lead_to_heap(const uintptr_t *words, size_t count, struct span stack) {
   while (count--)
-    if (in_heap(words[count]) || contains(stack, words[count])) return true;
+    if (in_heap(words[count]) || contains(stack, words[count]) || tri_globals_at(words[count]).end)
+      return true;
   return false;
 }
 
 static NOINLINE void give_all(struct gift gift, const uintptr_t *words, size_t count) {
-  for (size_t i = 0; i < count; i++) give(&gift, words[i], 2);
+  for (size_t i = 0; i < count; i++) give(&gift, words[i], DEPTH);
   if (tri_callee_watcher) tri_callee_watcher(gift.name, gift.site, words, count);
 }
 

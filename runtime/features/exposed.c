@@ -193,6 +193,10 @@ void tri_follow_new(uintptr_t word, const char *name, const void *site) {
   set_bit(followed, cell.bit);
 }
 
+void tri_expose_copy(uintptr_t copy, struct cell original, const char *name, const void *site) {
+  (test_bit(followed, original.bit) ? tri_follow_at : tri_expose_at)(copy, name, site);
+}
+
 void tri_follow_anew(struct cell cell) {
   __atomic_fetch_and(&followed[cell.bit / 64], ~(UINT64_C(1) << cell.bit % 64), __ATOMIC_RELAXED);
 }
@@ -326,6 +330,7 @@ static void begin(bool major) { is_scanned = major && !allocates_black(); }
  * that never get as far as tracing. */
 static void gather(bool first_pause, struct budget *budget) {
   (void)first_pause;
+  if (tri_stacks_are_lost()) *budget = UNLIMITED;
   if (tri_config.barrier.invariant == INVARIANT_SNAPSHOT && tri_stats.bytes_exposed)
     *budget = UNLIMITED;
   allowance = budget;
@@ -367,4 +372,5 @@ const struct feature tri_exposed_feature = {.prepare = prepare,
                                             .settle = pin_all,
                                             .prune = prune,
                                             .resuming = resuming,
+                                            .wants_major = tri_stacks_are_lost,
                                             .visit_gray = visit_marked};

@@ -19,6 +19,8 @@ void tri_expose_at(uintptr_t word, const char *name, const void *site);
  */
 void tri_follow_at(uintptr_t word, const char *name, const void *site);
 void tri_follow_new(uintptr_t word, const char *name, const void *site);
+/* Treats the copy of an exposed object as the original was treated. */
+void tri_expose_copy(uintptr_t copy, struct cell original, const char *name, const void *site);
 /* The cell will hold another object, whose pointers have yet to be followed. */
 void tri_follow_anew(struct cell cell);
 

@@ -233,6 +233,16 @@ static void read_notes(uintptr_t at, const ElfW(Phdr) * part) {
   }
 }
 
+/* A library that is linked with -Bsymbolic reaches its own variables without naming them. */
+static void add_all_variables(const struct dl_phdr_info *info) {
+  for (const ElfW(Phdr) *part = info->dlpi_phdr; part < info->dlpi_phdr + info->dlpi_phnum;
+       part++) {
+    uintptr_t start = info->dlpi_addr + part->p_vaddr;
+    if (part->p_type == PT_LOAD && part->p_flags & PF_W)
+      PUSH(struct span, &variables, align_up(start, WORD), align_down(start + part->p_memsz, WORD));
+  }
+}
+
 static int add_variables(struct dl_phdr_info *info, size_t size, void *unused) {
   (void)size, (void)unused;
   struct module module = {.base = info->dlpi_addr};
@@ -245,7 +255,9 @@ static int add_variables(struct dl_phdr_info *info, size_t size, void *unused) {
   const ElfW(Rela) *slots = table_of(&module, DT_RELA);
   const ElfW(Sym) *symbols = table_of(&module, DT_SYMTAB);
   const char *strings = table_of(&module, DT_STRTAB);
-  if (!slots || has_barriers(&module)) return 0;
+  if (has_barriers(&module)) return 0;
+  if (value_of(&module, DT_FLAGS) & DF_SYMBOLIC) add_all_variables(info);
+  if (!slots) return 0;
   for (size_t i = value_of(&module, DT_RELASZ) / sizeof *slots; i--;) {
     const ElfW(Sym) *symbol = &symbols[ELF64_R_SYM(slots[i].r_info)];
     size_t type = ELF64_R_TYPE(slots[i].r_info);

@@ -64,8 +64,12 @@ static void watch(uintptr_t start, uintptr_t end) {
 static void watch_neighbours(uintptr_t word) {
   struct cell cell;
   bool is_in_cell = find_cell(word, &cell);
-  watch(word - TRI_WINDOW, is_in_cell ? cell.start : word);
-  watch(is_in_cell ? cell.start + cell.size : word, word + TRI_WINDOW);
+  if (!is_in_cell || word == cell.start) {
+    watch(word - TRI_WINDOW, word + TRI_WINDOW);
+    return;
+  }
+  if (tri_config.short_copy) watch(word - TRI_WINDOW, cell.start);
+  watch(cell.start + cell.size, word + TRI_WINDOW);
 }
 
 static bool ends_tight_cell(uintptr_t address) {

@@ -4,6 +4,7 @@
 #include "base/sanitizers.h"
 #include "base/valgrind.h"
 #include "threads/births.h"
+#include "threads/globals.h"
 #include "threads/spans.h"
 #include "threads/stacks.h"
 #include "threads/tls.h"
@@ -35,6 +36,11 @@ void tri_remove_roots(const void *start, size_t size) {
     node = tri_spans_from(&added, (struct span){range.start, range.end + 1});
   }
   unlock_heap();
+}
+
+bool tri_roots_touch(struct span frames) {
+  const struct span_node *node = tri_spans_above(&added, frames.start);
+  return tri_globals_at(frames.start).end || (node && node->span.start < frames.end);
 }
 
 void tri_exclude_roots(struct span range) {

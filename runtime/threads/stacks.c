@@ -30,7 +30,8 @@ struct fiber {
 };
 static struct spans fibers = {.item_size = sizeof(struct fiber)}; /* guarded by the heap lock */
 
-bool tri_stacks_are_hidden;
+bool tri_stacks_are_hidden, tri_stacks_are_pushed;
+static bool are_unscanned;
 
 static struct fiber *overlapping(uintptr_t start, uintptr_t end) {
   struct fiber *fiber = tri_spans_above(&fibers, start);
@@ -147,6 +148,29 @@ static NOINLINE void note_switch(uintptr_t stack_pointer, bool leaving) {
   }
   unlock_heap();
 }
+
+/* swapcontext makes up for the pauses that it has missed, and a signal stack does not wait. */
+static bool needs_no_scan(uintptr_t here) {
+  return contains(tri_local.entered_stack, here) || here < tri_local.handler_at;
+}
+
+/* The caller may be a callback that holds the heap's lock. Then a later call decides. */
+void tri_stack_check_is_scanned(bool (*is_root)(struct span frames)) {
+  static _Thread_local uintptr_t last_seen;
+  uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+  if (LOAD(&are_unscanned, RELAXED) || in_heap(here) || (here ^ last_seen) < 4 * KIB ||
+      needs_no_scan(here) || pthread_mutex_trylock(&tri_heap.lock) != 0)
+    return;
+  int saved = errno;
+  last_seen = here;
+  if (!fiber_at(here) && !is_root((struct span){here, here + 64 * KIB}) &&
+      !is_on_own_stack(tri_local.thread, here) && !is_on_signal_stack())
+    STORE(&are_unscanned, true, RELAXED);
+  unlock_heap();
+  errno = saved;
+}
+
+bool tri_stacks_are_lost(void) { return LOAD(&are_unscanned, RELAXED) && !tri_stacks_are_pushed; }
 
 bool tri_stack_leave_bare(void) {
   uintptr_t here = (uintptr_t)__builtin_frame_address(0);

@@ -31,12 +31,19 @@ bool tri_is_in_fiber(uintptr_t address);
  * global, a range of roots or an exposed object. The registers that a switch saves may lie there
  * too. So what all of those point at is then Held. */
 extern bool tri_stacks_are_hidden;
-/* For a thread that is about to run code that may switch stacks. */
-INLINE void note_present_stack(void) {
+/* Whether frames may be waiting where no pause sees them, as in memory from malloc. Their pointers
+ * are not Held, so barriers prove nothing, and every cycle must be major and take one pause. */
+bool tri_stacks_are_lost(void);
+extern bool tri_stacks_are_pushed; /* the program shows each pause its stacks */
+
+/* For a thread that is about to run code that may switch stacks. True if it is not on its own. */
+INLINE bool note_present_stack(void) {
   const struct thread *self = tri_local.thread;
-  if (self && UNLIKELY(!contains(self->stack, (uintptr_t)__builtin_frame_address(0))) &&
-      !LOAD(&tri_stacks_are_hidden, RELAXED))
-    STORE(&tri_stacks_are_hidden, true, RELAXED);
+  if (!self || LIKELY(contains(self->stack, (uintptr_t)__builtin_frame_address(0)))) return false;
+  if (!LOAD(&tri_stacks_are_hidden, RELAXED)) STORE(&tri_stacks_are_hidden, true, RELAXED);
+  return true;
 }
+/* After that, if the frames may come to wait: finds out whether pauses will see them. */
+void tri_stack_check_is_scanned(bool (*is_root)(struct span frames));
 
 #endif

@@ -5,6 +5,7 @@
 #include "files.h"
 #include "objects.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <search.h>
 #include <spawn.h>
@@ -16,7 +17,7 @@
 /* ---- The files of the link */
 
 struct link {
-  struct words files, libraries, folders;
+  struct words files, libraries, folders, assembler_flags;
   bool may_prefer_archives;
 };
 
@@ -25,6 +26,10 @@ static void read_word(struct link *link, const char *word) {
   if (word[0] != '-') words_add(&link->files, word);
   if ((value = after(word, "-l"))) words_add(&link->libraries, value);
   if ((value = after(word, "-L"))) words_add(&link->folders, value);
+  for (const char *const *flag =
+           WORDS("-I", "-D", "-U", "-isystem", "-include", "-march=", "-mcpu=", "-fPIC", "-fpic");
+       *flag; flag++)
+    if (after(word, *flag)) words_add(&link->assembler_flags, word);
   link->may_prefer_archives |= is_one_of(word, WORDS("-Bstatic", "-static", "-dn"));
 }
 
@@ -120,32 +125,44 @@ static const char *write_assembly(void) {
   return scratch_path(file);
 }
 
-/* In a run of its own, since the user's flags are not meant for it. */
-static const char *assemble(const char *clang, const char *target, const char *source) {
+/* Runs clang by itself, in silence. Returns the object's path, or NULL if that fails. */
+static const char *assemble(const char *clang, const char *const *flags, const char *source) {
   FILE *object = new_scratch_file();
   struct words command = {0};
-  words_add_all(&command, WORDS(clang, "-c", "-x", "assembler", source, "-o", "-"));
-  if (target) words_add(&command, format("--target=%s", target));
+  words_add_all(&command, WORDS(clang, "-c", "-o", "-"));
+  words_add_all(&command, flags);
+  words_add(&command, source);
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, fileno(object), STDOUT_FILENO);
+  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
   pid_t child;
   int status = 0,
       error = posix_spawn(&child, clang, &actions, NULL, (char *const *)command.at, environ);
   if (error) fail("cannot run %s: %s", clang, strerror(error));
   /* If our parent ignores SIGCHLD, this waits and then fails. The linker checks the object. */
-  if (waitpid(child, &status, 0) == child && status)
-    fail("cannot assemble the list of variables that code without barriers names");
-  return scratch_path(object);
+  return waitpid(child, &status, 0) == child && status ? NULL : scratch_path(object);
+}
+
+/* If a file of assembly is wrong, the real run of clang will say so. */
+static void visit_file(const struct link *link, const char *clang, const char *path) {
+  const char *suffix = strrchr(path, '.');
+  if (suffix && is_one_of(suffix, WORDS(".s", ".S")) && map_file(path).size)
+    path = assemble(clang, link->assembler_flags.at, path);
+  if (path) visit_named_variables(path, add_variable);
 }
 
 const char *list_named_variables(const struct request *request, const char *clang) {
+  const char *target = request->target ? format("--target=%s", request->target) : "-w";
   struct link link = read_link(request);
+  words_add(&link.assembler_flags, target);
   for (size_t i = 0; i < link.libraries.count; i++) {
     const char *path = find_archive(&link, link.libraries.at[i]);
     if (path) words_add(&link.files, path);
   }
-  for (size_t i = 0; i < link.files.count; i++)
-    visit_named_variables(link.files.at[i], add_variable);
-  return variable_count ? assemble(clang, request->target, write_assembly()) : NULL;
+  for (size_t i = 0; i < link.files.count; i++) visit_file(&link, clang, link.files.at[i]);
+  if (!variable_count) return NULL;
+  const char *object = assemble(clang, WORDS(target, "-x", "assembler"), write_assembly());
+  if (!object) fail("cannot assemble the list of variables that code without barriers names");
+  return object;
 }

@@ -189,6 +189,17 @@ define void @digits(ptr %a, ptr %b, ptr %c, ptr %d, i1 %bit, i64 %place, double 
   ret void
 }
 
+; To clear a flag in a pointer's top bytes makes it a reference again.
+; CHECK-LABEL: function top_bytes{{$}}
+define void @top_bytes(ptr %a, ptr %b) {
+  %top = getelementptr inbounds i8, ptr %a, i64 15
+  store i8 1, ptr %top ; CHECK-NEXT: insertion=no-reference
+  store i8 0, ptr %top ; CHECK-NEXT: insertion=kept
+  %low = getelementptr inbounds i8, ptr %b, i64 8
+  store i8 0, ptr %low ; CHECK-NEXT: insertion=no-reference
+  ret void
+}
+
 ; CHECK-LABEL: function int_pairs{{$}}
 define void @int_pairs(ptr %a, ptr %b, ptr %c, ptr %d, i64 %word, i32 %x, i32 %y) {
   %shifted = lshr i64 %word, 32

@@ -13,6 +13,13 @@
 // RUN:   '%t.d/plain.o -fno-pic -no-pie -fcommon -fdata-sections -Wl,--gc-sections'; do \
 // RUN:   %probed -O2 %s $flags -o %t && env TRICOLOR_OPTIONS=verify=1 %run %t || exit 1; done
 //
+// RUN: %clang -O2 -fPIC -S -DLIBRARY %s -o %t.d/plain.s
+// RUN: %probed -O2 %s %t.d/plain.s -o %t && env TRICOLOR_OPTIONS=verify=1 %run %t
+//
+// A library that binds its own variables as it is linked leaves no trace of their names.
+// RUN: %clang -O2 -fPIC -shared -Wl,-Bsymbolic -DLIBRARY %s -o %t.so
+// RUN: %probed -O2 -fPIC %s %t.so -o %t && env TRICOLOR_OPTIONS=verify=1 %run %t
+//
 // A damaged archive is left for the linker to report.
 // RUN: head -c 700 %t.d/libwhole.a > %t.d/libcut.a
 // RUN: not %probed -O2 %s %t.d/libcut.a -o %t 2>&1 | grep 'linker command failed'
