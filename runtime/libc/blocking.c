@@ -110,8 +110,10 @@ BLOCKING(int, pthread_cond_wait, (pthread_cond_t *condition, pthread_mutex_t *mu
 BLOCKING(int, pthread_cond_timedwait, (pthread_cond_t *condition, pthread_mutex_t *mutex, Time time),
          (condition, mutex, time))
 BLOCKING(int, pthread_barrier_wait, (pthread_barrier_t *barrier), (barrier))
+// NOLINTBEGIN(bugprone-spuriously-wake-up-functions): the caller has the loop
 BLOCKING(int, cnd_wait, (cnd_t *condition, mtx_t *mutex), (condition, mutex))
 BLOCKING(int, cnd_timedwait, (cnd_t *condition, mtx_t *mutex, Time time), (condition, mutex, time))
+// NOLINTEND(bugprone-spuriously-wake-up-functions)
 BLOCKING_THEN(ssize_t, read, (int file, void *buffer, size_t size), (file, buffer, size),
               FILLED(buffer, 1))
 BLOCKING_THEN(ssize_t, readv, (int file, const struct iovec *parts, int count),

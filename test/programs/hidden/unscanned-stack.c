@@ -50,11 +50,11 @@ int main(int argc, char **argv) {
   add_ballast();
   pairs = GC_MALLOC((COUNT + 1) * sizeof *pairs);
   for (int i = 0; i <= COUNT; i++) pairs[i] = GC_MALLOC(2000);
+  caller = calloc(2, sizeof *caller), consumer = caller + 1;
   stack = calloc(1, SIZE);
   if (argc > 1) GC_add_roots(stack, stack + SIZE);
   void (**entry)(void) = (void (**)(void))(stack + SIZE) - 2;
   *entry = consume;
-  caller = calloc(2, sizeof *caller), consumer = caller + 1;
   *consumer = (void *)(entry - 6);
   switch_to(caller, consumer);
   cycles();

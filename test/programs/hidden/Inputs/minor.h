@@ -6,7 +6,7 @@
 
 #include <gc.h>
 
-#define APART __attribute__((noinline))
+#define APART __attribute__((noinline, unused))
 
 /* With much to mark, the pacer chooses minor cycles. */
 static inline void add_ballast(void) {

@@ -18,10 +18,10 @@ int main(void) {
   void *volatile object = tri_alloc(8);
   CHECK(object && !pthread_create(&thread, NULL, collect, NULL));
   for (int i = 0; i < 10; i++) {
-    // NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+    // NOLINTBEGIN(*vfork,*Vfork,bugprone-unsafe-functions)
     pid_t child = vfork();
-    if (!child) _exit(usleep(1000) | usleep(1000));
-    // NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+    if (!child) _exit(usleep(1000) | usleep(2000));
+    // NOLINTEND(*vfork,*Vfork,bugprone-unsafe-functions)
     expect_success(child);
   }
   is_done = 1;
