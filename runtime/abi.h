@@ -202,7 +202,7 @@ enum tri_claim {
   X(pthread_mutex_lock) X(pthread_cond_clockwait) X(pthread_tryjoin_np) X(pthread_timedjoin_np) \
   X(pthread_clockjoin_np) X(recvmmsg) X(preadv) X(preadv64) X(epoll_pwait2) X(setcontext) \
   X(bsd_signal) X(ssignal) X(sysv_signal) X(sigset) X(sighold) X(sigblock) X(sigsetmask) \
-  X(__xpg_sigpause) X(signalfd)
+  X(__xpg_sigpause) X(signalfd) X(longjmp) X(_longjmp) X(siglongjmp) X(__longjmp_chk)
 /* These write to the neighbours of the nodes that they are given. All but two are libstdc++'s. */
 #define TRI_WRAPPED_CONTAINERS(X) \
   X(insque) X(remque) X(_ZNSt8__detail15_List_node_base7_M_hookEPS0_) \

@@ -100,14 +100,27 @@ static bool may_fill_pair(struct plan *plan, const struct write *write, unsigned
   return false;
 }
 
+/* Whether `value` is a mask on the upper half of a word, and may clear one of its top 16 bits. */
+static bool masks_top_bits(LLVMValueRef value) {
+  int64_t mask = 0;
+  if (LLVMGetInstructionOpcode(value) == LLVMOr) /* as a bit-field is assigned */
+    return LLVMGetInstructionOpcode(LLVMGetOperand(value, 0)) == LLVMAnd &&
+           masks_top_bits(LLVMGetOperand(value, 0));
+  LLVMOpcode opcode = LLVMGetInstructionOpcode(value);
+  if (opcode != LLVMAnd && opcode != LLVMXor) return false;
+  return ir_constant(LLVMGetOperand(value, 1), &mask) && mask >> 16 != (opcode == LLVMAnd ? -1 : 0);
+}
+
 /* A program may keep a flag in the unused top bytes of a pointer, while it does not allocate. A
  * marker that reads the word meanwhile sees no reference, so clearing the flag makes one. */
 static bool may_clear_top_bytes(struct pass *pass, const struct write *write) {
   int64_t offset = 0, constant = 0;
-  if (pass->options.typed || pass->word_size != 8 || !write->size || write->size > 2 ||
+  if (pass->options.typed || pass->word_size != 8 || !write->size || write->size > 4 ||
       access_type(pass, write).is_field)
     return false;
   bridge_strip_offset(write_address(write), &offset);
+  if (write->size > 2)
+    return (offset & 7) == 4 && write->kind == WRITE_STORE && masks_top_bits(write_value(write));
   return (offset & 7) >= 6 &&
          !(write->kind == WRITE_STORE && ir_constant(write_value(write), &constant) && constant);
 }

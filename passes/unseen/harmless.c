@@ -95,8 +95,8 @@ static bool is_runtime_call(const char *name) {
 
 // clang-format off
 static const char *const cxx_readers[] = {
-    "_ZSt18_Rb_tree_increment", "_ZSt18_Rb_tree_decrement", "_ZSt11_Hash_bytes", "_ZdlPv", "_ZdaPv",
-    "_Znwm", "_Znam", "_ZNKSt8__detail20_Prime_rehash_policy", "__dynamic_cast", "__cxa_guard_",
+    "_ZSt18_Rb_tree_increment", "_ZSt18_Rb_tree_decrement", "_ZSt11_Hash_bytes",
+    "_ZNKSt8__detail20_Prime_rehash_policy", "__dynamic_cast", "__cxa_guard_",
     "__cxa_allocate_exception", "__cxa_free_exception", "__cxa_begin_catch", "__cxa_throw",
     "_Unwind_Resume", NULL};
 /* A string's buffer is a collected object if the program has replaced operator new. */
@@ -114,6 +114,20 @@ static const char *const cxx_near_writers[] = {
     "_ZNSt9exception", "_ZNSt11logic_error", "_ZNSt13runtime_error", "_ZNSt13random_device", NULL};
 // clang-format on
 
+/* The standard forms of new and delete. One with other parameters is a library's own. */
+static bool is_new_or_delete(const char *name) {
+  static const char *const stems[] = {"_Znwm",  "_Znam",  "_ZdlPvm", "_ZdaPvm",
+                                      "_ZdlPv", "_ZdaPv", NULL};
+  static const char *const options[] = {"St11align_val_t", "RKSt9nothrow_t", NULL};
+  const char *const *stem = stems;
+  while (*stem && !ir_starts_with(name, *stem)) stem++;
+  if (!*stem) return false;
+  name += strlen(*stem);
+  for (const char *const *option = options; *option; option++)
+    if (ir_starts_with(name, *option)) name += strlen(*option);
+  return !*name;
+}
+
 static const char *plain_name(LLVMValueRef function) {
   return ir_name(function) + (*ir_name(function) == '\1');
 }
@@ -129,7 +143,8 @@ enum harm harm_of(struct pass *pass, LLVMValueRef function) {
   if (ir_has_string_attribute(function, ATTRIBUTE_HARMLESS)) return HARM_NONE;
   if (starts_with_any(name, cxx_strings)) return HARM_IN_CALL;
   if (!is_defined_elsewhere(function)) return HARM_ANY;
-  if (is_runtime_call(name) || starts_with_any(name, cxx_readers)) return HARM_NONE;
+  if (is_runtime_call(name) || is_new_or_delete(name) || starts_with_any(name, cxx_readers))
+    return HARM_NONE;
   if (is_harmless_in_glibc(pass, name) && !is_everyday_name(name)) return HARM_NONE;
   return glibc_effect(name) != GLIBC_UNKNOWN || starts_with_any(name, cxx_near_writers) ? HARM_NEAR
                                                                                         : HARM_ANY;

@@ -6,6 +6,7 @@
 #include "features/cell_set.h"
 #include "features/finalize.h"
 #include "mark/mark.h"
+#include "threads/stacks.h"
 
 static struct procedures {
   GC_word descriptor; /* zero if the marker needs no help */
@@ -130,9 +131,13 @@ static bool trace(struct budget *budget) {
   return true;
 }
 
+/* A procedure may be all that scans a waiting stack, and what it marks is not Held. */
+static bool may_scan_stacks(void) { return any_described && LOAD(&tri_stacks_are_hidden, RELAXED); }
+
 /* A snapshot does not survive a deletion that has no barrier. */
 static void gather(bool first_pause, struct budget *budget) {
   (void)first_pause;
+  if (may_scan_stacks()) *budget = UNLIMITED;
   if (any_described && tri_config.barrier.invariant == INVARIANT_SNAPSHOT) *budget = UNLIMITED;
 }
 
@@ -197,6 +202,7 @@ static bool forbids_idle(void) { return true; }
 
 static const struct feature feature = {.forbids_idle = forbids_idle,
                                        .after_pause = after_pause,
+                                       .wants_major = may_scan_stacks,
                                        .gather = gather,
                                        .trace = trace,
                                        .shaded = note_gray,

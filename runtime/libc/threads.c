@@ -137,3 +137,19 @@ WRAPPER int tri_wrap_setcontext(const ucontext_t *to) {
   note_present_stack();
   return setcontext(to);
 }
+
+/* A fiber may switch by longjmp alone, on a stack that is a collected object. The label keeps
+ * _FORTIFY_SOURCE from choosing a function that refuses to change stacks. */
+// NOLINTBEGIN(bugprone-reserved-identifier)
+#define JUMP(name)                                                                                 \
+  _Noreturn void libc_##name(void *buffer, int value) __asm__(#name);                              \
+  WRAPPER _Noreturn void tri_wrap_##name(void *buffer, int value) {                                \
+    if (note_present_stack())                                                                      \
+      tri_expose_at((uintptr_t)__builtin_frame_address(0), #name, __builtin_return_address(0));    \
+    libc_##name(buffer, value);                                                                    \
+  }
+JUMP(longjmp)
+JUMP(_longjmp)
+JUMP(siglongjmp)
+JUMP(__longjmp_chk)
+// NOLINTEND(bugprone-reserved-identifier)

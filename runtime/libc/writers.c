@@ -84,6 +84,7 @@ static void sort_anywhere(void *base, size_t count, size_t size, comparison *com
   uintptr_t start = (uintptr_t)base, end = start + count * size;
   if (size < WORD || !heap_extent() || !holds_references(start, end)) {
     qsort_r(base, count, size, compare, argument);
+    if (size >= WORD && in_heap(start)) note_permuted(start, end); /* a comparison may cache keys */
     return;
   }
   struct sorting sorting = {base, count, size, compare, argument, new_keeper(start, end)};

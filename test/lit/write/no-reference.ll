@@ -197,6 +197,14 @@ define void @top_bytes(ptr %a, ptr %b) {
   store i8 0, ptr %top ; CHECK-NEXT: insertion=kept
   %low = getelementptr inbounds i8, ptr %b, i64 8
   store i8 0, ptr %low ; CHECK-NEXT: insertion=no-reference
+  %upper = getelementptr inbounds i8, ptr %b, i64 4
+  %half = load i32, ptr %upper
+  %even = and i32 %half, -2
+  store i32 %even, ptr %upper ; CHECK-NEXT: insertion=no-reference
+  %unflagged = and i32 %half, 2147483647
+  store i32 %unflagged, ptr %upper ; CHECK-NEXT: insertion=kept
+  %assigned = or i32 %unflagged, 1
+  store i32 %assigned, ptr %upper ; CHECK-NEXT: insertion=already-gray
   ret void
 }
 
