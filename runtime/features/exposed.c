@@ -4,7 +4,7 @@
 #include "base/os.h"
 #include "base/stats.h"
 #include "features/exposures.h"
-#include "features/modules.h"
+#include "features/variables.h"
 #include "heap/cards.h"
 #include "mark/mark.h"
 #include "threads/stacks.h"
