@@ -170,11 +170,11 @@ static LLVMValueRef strip_steps(struct pass *pass, LLVMValueRef address, int64_t
 static unsigned with_strays(struct plan *plan, const struct write *write, LLVMValueRef base,
                             unsigned places) {
   if (write->size && write->size < plan->pass->word_size) return places & ~PLACE_STRAY;
-  for (LLVMValueRef step = write_address(write); step != base && LLVMIsAInstruction(step) &&
-                                                 LLVMGetNumOperands(step) && !LLVMIsAPHINode(step);
-       step = LLVMGetOperand(step, 0)) {
+  LLVMValueRef step = write_address(write);
+  for (int i = 0; i < MOST_STEPS_BACK && step != base && LLVMIsAInstruction(step); i++) {
     transfer *stray = stray_of(plan, step);
     if (stray) places |= stray(places);
+    step = LLVMGetNumOperands(step) ? LLVMGetOperand(step, 0) : base;
   }
   return lose(places, PLACE_STRAY);
 }

@@ -129,7 +129,9 @@ static bool may_clear_top_bytes(struct pass *pass, const struct write *write) {
 
 /* Strips the steps that stay in the object. */
 static LLVMValueRef object_of(struct pass *pass, LLVMValueRef pointer) {
-  for (LLVMValueRef step = pointer; LLVMIsAGetElementPtrInst(step); step = LLVMGetOperand(step, 0))
+  LLVMValueRef step = pointer;
+  for (int i = 0; i < MOST_STEPS_BACK && LLVMIsAGetElementPtrInst(step);
+       i++, step = LLVMGetOperand(step, 0))
     if (steps_by_difference(pass, step)) return step;
   return base_object(pointer, true);
 }

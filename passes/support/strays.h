@@ -6,6 +6,9 @@
 
 #include "support/pass.h"
 
+/* How many steps to look back through. In unreachable code they may form a ring. */
+enum { MOST_STEPS_BACK = 32 };
+
 /* Whether `value` is a GEP whose index is made from the difference of two pointers. */
 bool steps_by_difference(struct pass *pass, LLVMValueRef value);
 /* If `value` is a GEP that adds a word which no array's type bounds, that word; else null. */

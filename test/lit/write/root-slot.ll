@@ -86,3 +86,12 @@ define void @keep_strays(ptr %v, i64 %offset, ptr %new, ptr %old, i8 %letter) {
   store ptr %v, ptr %moved ; CHECK-NEXT: insertion=kept
   ret void
 }
+
+; CHECK-LABEL: function ring_of_steps{{$}}
+define void @ring_of_steps(ptr %d, i64 %i) {
+  ret void
+unreached:
+  %ring = getelementptr inbounds i8, ptr %ring, i64 %i
+  store ptr %d, ptr %ring ; CHECK-NEXT: insertion=
+  br label %unreached
+}
