@@ -128,6 +128,12 @@ static bool is_new_or_delete(const char *name) {
   return !*name;
 }
 
+/* The only pointer that GMP's arithmetic stores is a number's, to its limbs. */
+static bool is_gmp_arithmetic(const char *name) {
+  static const char *const families[] = {"__gmpz_", "__gmpq_", "__gmpf_", "__gmpn_", NULL};
+  return starts_with_any(name, families) && !strstr(name, "_array_");
+}
+
 static const char *plain_name(LLVMValueRef function) {
   return ir_name(function) + (*ir_name(function) == '\1');
 }
@@ -141,7 +147,7 @@ static bool is_harmless_in_glibc(struct pass *pass, const char *name) {
 enum harm harm_of(struct pass *pass, LLVMValueRef function) {
   const char *name = plain_name(function);
   if (ir_has_string_attribute(function, ATTRIBUTE_HARMLESS)) return HARM_NONE;
-  if (starts_with_any(name, cxx_strings)) return HARM_IN_CALL;
+  if (starts_with_any(name, cxx_strings) || is_gmp_arithmetic(name)) return HARM_IN_CALL;
   if (!is_defined_elsewhere(function)) return HARM_ANY;
   if (is_runtime_call(name) || is_new_or_delete(name) || starts_with_any(name, cxx_readers))
     return HARM_NONE;

@@ -147,7 +147,7 @@ struct gift {
 
 static void give(const struct gift *gift, uintptr_t word, unsigned depth) {
   if (in_heap(word)) gift->expose(word, gift->name, gift->site);
-  if (!depth || word % WORD) return;
+  if (word % WORD) return;
   bool is_local = contains(gift->stack, word);
   /* A global's address that merely lies in a frame is no gift. */
   struct span whole = is_local || depth < DEPTH ? gift->stack : tri_globals_at(word);
@@ -159,8 +159,14 @@ static void give(const struct gift *gift, uintptr_t word, unsigned depth) {
     if (!is_readable(near.start)) return;
     if (!is_readable(near.end - 1)) near.end = align_down(near.end - 1, LEAST_PAGE);
   }
-  for (uintptr_t slot = near.start; slot < near.end; slot += WORD)
-    give(gift, load_word(slot), slot - word < VA_LIST_WORDS * WORD ? depth - 1 : 0);
+  size_t extent = heap_extent();
+  for (uintptr_t slot = near.start, base = tri_heap.base, last = 0; slot < near.end; slot += WORD) {
+    uintptr_t next = load_word(slot);
+    if (next - base < extent && next != last)
+      gift->expose(last = next, gift->name, gift->site);
+    else if (depth > 1 && slot - word < VA_LIST_WORDS * WORD && contains(gift->stack, next))
+      give(gift, next, depth - 1);
+  }
 }
 
 /* Most calls pass only numbers and memory from malloc. */
