@@ -15,7 +15,11 @@
 static void add(struct plan *plan, struct write write) {
   LLVMValueRef address = write_address(&write);
   write.anchor = bridge_strip_offset(address, &write.offset);
-  if (write.size && !fits_window(plan, write.offset, write.size) && plan->contract->window) {
+  /* A mark that goes a whole window lower covers nothing above its anchor. */
+  bool straddles = depth_of_low_mark(plan->pass) > 1 && write.offset < 0 &&
+                   write.offset + (int64_t)write.size > 0;
+  if (write.size && (straddles || !fits_window(plan, write.offset, write.size)) &&
+      plan->contract->window) {
     write.anchor = address;
     write.offset = 0;
   }

@@ -50,13 +50,17 @@ static bool has_signature(struct pass *pass, LLVMTypeRef type, const char *signa
   return true;
 }
 
+static const char *everyday_signature(const char *name) {
+  for (size_t i = 0; i < sizeof everyday_words / sizeof *everyday_words; i++)
+    if (!strcmp(name, everyday_words[i].name)) return everyday_words[i].signature;
+  return NULL;
+}
+
 static bool is_from_libc(struct pass *pass, LLVMValueRef function, const char *name) {
   if (!LLVMIsDeclaration(function) && LLVMGetLinkage(function) != LLVMAvailableExternallyLinkage)
     return false;
-  for (size_t i = 0; i < sizeof everyday_words / sizeof *everyday_words; i++)
-    if (!strcmp(name, everyday_words[i].name))
-      return has_signature(pass, LLVMGlobalGetValueType(function), everyday_words[i].signature);
-  return true;
+  const char *signature = everyday_signature(name);
+  return !signature || has_signature(pass, LLVMGlobalGetValueType(function), signature);
 }
 
 /* A wrapper also writes cards, waits for pauses and keeps pointers. */
@@ -107,7 +111,8 @@ static bool may_be_hook(const char *name) {
 }
 
 /* Other files cannot tell the program's own `sleep` or `insque` from libc's, and call the wrapper.
- * So the function takes the wrapper's name too. */
+ * So the function takes the wrapper's name too, unless the wrapper is known to pass its arguments
+ * on unharmed: a call that way still honours the linker's --wrap. */
 static void replace_wrappers(struct pass *pass, const char *const *names) {
   for (; *names; names++) {
     LLVMValueRef own = LLVMGetNamedFunction(pass->module, *names);
@@ -117,8 +122,12 @@ static void replace_wrappers(struct pass *pass, const char *const *names) {
         may_be_hook(*names) || LLVMGetNamedFunction(pass->module, name) ||
         LLVMGetNamedGlobalAlias(pass->module, name, length))
       continue;
-    LLVMSetVisibility(LLVMAddAlias2(pass->module, LLVMGlobalGetValueType(own), 0, own, name),
-                      LLVMProtectedVisibility);
+    LLVMTypeRef type = LLVMGlobalGetValueType(own);
+    if (everyday_signature(*names) && has_signature(pass, type, everyday_signature(*names)))
+      continue;
+    bool is_hidden = LLVMGetVisibility(own) == LLVMHiddenVisibility;
+    LLVMSetVisibility(LLVMAddAlias2(pass->module, type, 0, own, name),
+                      is_hidden ? LLVMHiddenVisibility : LLVMProtectedVisibility);
   }
 }
 

@@ -1,6 +1,7 @@
-/* Barriers rely on pauses seeing the stack of every thread that stores references. libstdc++ and
- * OpenMP's runtime call pthread_create out of our sight, so their threads register themselves in
- * the first function of ours that they run. */
+/* Barriers rely on pauses seeing the stack of every thread that stores references. OpenMP's runtime
+ * calls pthread_create out of our sight, so its threads register themselves in the first function
+ * of ours that they run. A std::thread does not: many only wait, in calls that a pause would cut
+ * short. */
 #include "finish/threads.h"
 
 #include <fnmatch.h>
@@ -10,8 +11,7 @@
 #include "support/options.h"
 
 static bool is_thread_body(LLVMValueRef function) {
-  static const char *const patterns[] = {"_ZNSt6thread11_State_implI*6_M_runEv", "*.omp_outlined*",
-                                         ".omp_task_entry.*"};
+  static const char *const patterns[] = {"*.omp_outlined*", ".omp_task_entry.*"};
   for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
     if (fnmatch(patterns[i], ir_name(function), 0) == 0) return true;
   return false;

@@ -1,4 +1,4 @@
-/* Threads that a library starts, and that then run our code. */
+/* OpenMP's threads, which a library starts and which then run our code. */
 #ifndef TRICOLOR_FINISH_THREADS_H
 #define TRICOLOR_FINISH_THREADS_H
 

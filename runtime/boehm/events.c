@@ -42,9 +42,12 @@ static void announce(GC_EventType first, GC_EventType last) {
   for (GC_EventType event = first; function && event <= last; event++) function(event);
 }
 
-/* A program may hold a lock from a collection's first event to its last. */
+/* A program may hold a lock from a collection's first event to its last, or count its starts. One
+ * that pushes roots uses the start callback for a lock, which it gives up in the same pause. */
 static bool needs_one_pause(void) {
-  return GC_get_on_collection_event() && tri_config.options.mode != MODE_CONCURRENT;
+  bool is_watched =
+      GC_get_on_collection_event() || (GC_get_start_callback() && !tri_pushes_roots());
+  return is_watched && tri_config.options.mode != MODE_CONCURRENT;
 }
 
 /* The last event of the running cycle that was sent, of those that come once. Its procedure may

@@ -72,7 +72,7 @@ int tri_thread_claim(const struct GC_stack_base *base) {
   return GC_SUCCESS;
 }
 
-/* So does a program whose threads come from std::thread or OpenMP. */
+/* So does a program whose threads come from OpenMP. */
 static _Thread_local bool is_adopted;
 
 void tri_rt_adopt_thread(void) {

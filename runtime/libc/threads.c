@@ -144,7 +144,7 @@ WRAPPER int tri_wrap_setcontext(const ucontext_t *to) {
 #define JUMP(name)                                                                                 \
   _Noreturn void libc_##name(void *buffer, int value) __asm__(#name);                              \
   WRAPPER _Noreturn void tri_wrap_##name(void *buffer, int value) {                                \
-    if (note_present_stack())                                                                      \
+    if (in_heap((uintptr_t)__builtin_frame_address(0)) && note_present_stack())                    \
       tri_expose_at((uintptr_t)__builtin_frame_address(0), #name, __builtin_return_address(0));    \
     libc_##name(buffer, value);                                                                    \
   }

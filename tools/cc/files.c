@@ -4,9 +4,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
+#include <spawn.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 struct bytes map_file(const char *path) {
@@ -31,4 +34,19 @@ FILE *new_scratch_file(void) {
 char *scratch_path(FILE *file) {
   if (fflush(file) != 0) fail("cannot write a temporary file: %s", strerror(errno));
   return format("/proc/self/fd/%d", fileno(file));
+}
+
+int run_command(const char *const *command, FILE *output, FILE *errors) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  if (output) posix_spawn_file_actions_adddup2(&actions, fileno(output), STDOUT_FILENO);
+  if (errors) posix_spawn_file_actions_adddup2(&actions, fileno(errors), STDERR_FILENO);
+  (void)signal(SIGCHLD, SIG_DFL); /* if it is ignored, there is no status to wait for */
+  pid_t child;
+  int status,
+      error = posix_spawn(&child, *command, &actions, NULL, (char *const *)command, environ);
+  if (error) fail("cannot run %s: %s", *command, strerror(error));
+  if (waitpid(child, &status, 0) != child)
+    fail("cannot wait for %s: %s", *command, strerror(errno));
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }

@@ -1,4 +1,4 @@
-/* Files that the driver reads, and those that it makes for clang and the linker. */
+/* Files that the driver reads, and those that it shares with the programs that it runs. */
 #ifndef TRICOLOR_CC_FILES_H
 #define TRICOLOR_CC_FILES_H
 
@@ -16,5 +16,9 @@ struct bytes map_file(const char *path);
 FILE *new_scratch_file(void);
 /* Flushes it, and returns the path by which they can open it. */
 char *scratch_path(FILE *file);
+
+/* Runs a command to its end, with its output and its errors in these files unless they are null.
+ * Returns its exit status. */
+int run_command(const char *const *command, FILE *output, FILE *errors);
 
 #endif

@@ -165,8 +165,6 @@ static void add_collector(struct words *command, struct request *request) {
   warn_of_loaded_libgc(request);
   if (!links_runtime(request)) return;
   add_runtime(command, request);
-  const char *variables = list_named_variables(request, clang);
-  if (variables) add_for_linker(command, variables);
   /* Boehm's are shared libraries, which may stand before the objects that need them. */
   bool takes_options = true;
   for (size_t i = 0; i < request->for_clang.count; i++)
@@ -219,6 +217,9 @@ static _Noreturn void run_clang(struct request *request) {
     words_add(&command, write_response_file(&request->for_clang));
   else
     words_add_all(&command, request->for_clang.at);
+  const char *list =
+      !options.foreign && links_runtime(request) ? list_named_variables(request, clang) : NULL;
+  if (list) exit(link_with_list(request, &command, list));
   execv(clang, (char *const *)command.at);
   fail("cannot run %s, the clang that the pass was built for: %s", clang, strerror(errno));
 }

@@ -5,24 +5,24 @@
 #include "files.h"
 #include "objects.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <search.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 /* ---- The files of the link */
 
 struct link {
   struct words files, libraries, folders, assembler_flags;
+  const char *dependency_file;
   bool may_prefer_archives;
 };
 
 static void read_word(struct link *link, const char *word) {
   const char *value;
+  if (link->dependency_file && !*link->dependency_file) link->dependency_file = word;
+  if ((value = after(word, "--dependency-file"))) link->dependency_file = value + (*value == '=');
   if (word[0] != '-') words_add(&link->files, word);
   if ((value = after(word, "-l"))) words_add(&link->libraries, value);
   if ((value = after(word, "-L"))) words_add(&link->folders, value);
@@ -132,16 +132,7 @@ static const char *assemble(const char *clang, const char *const *flags, const c
   words_add_all(&command, WORDS(clang, "-c", "-o", "-"));
   words_add_all(&command, flags);
   words_add(&command, source);
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, fileno(object), STDOUT_FILENO);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-  pid_t child;
-  int status = 0,
-      error = posix_spawn(&child, clang, &actions, NULL, (char *const *)command.at, environ);
-  if (error) fail("cannot run %s: %s", clang, strerror(error));
-  /* If our parent ignores SIGCHLD, this waits and then fails. The linker checks the object. */
-  return waitpid(child, &status, 0) == child && status ? NULL : scratch_path(object);
+  return run_command(command.at, object, new_scratch_file()) ? NULL : scratch_path(object);
 }
 
 /* If a file of assembly is wrong, the real run of clang will say so. */
@@ -165,4 +156,41 @@ const char *list_named_variables(const struct request *request, const char *clan
   const char *object = assemble(clang, WORDS(target, "-x", "assembler"), write_assembly());
   if (!object) fail("cannot assemble the list of variables that code without barriers names");
   return object;
+}
+
+/* The list is gone once the link has ended, and make would take that for a change. */
+static void forget_dependency(const char *path, const char *list) {
+  struct bytes file = map_file(path);
+  if (!file.size) return;
+  char *text = format("%.*s", (int)file.size, file.at);
+  size_t length = strlen(list);
+  for (char *at = text; (at = strstr(at, list)); at += length)
+    if (strchr(": \n", at[length])) memset(at, ' ', length + (at[length] == ':'));
+  FILE *output = fopen(path, "w");
+  if (!output || fputs(text, output) < 0 || fclose(output) != 0) fail("cannot write %s", path);
+}
+
+/* The list may name what the link would not otherwise need: a variable that only dead code uses and
+ * nobody defines, or one in a member of an archive that is not taken. */
+int link_with_list(const struct request *request, const struct words *command, const char *list) {
+  struct words listed = {0};
+  words_add_all(&listed, WORDS(command->at[0], "-Xlinker", list));
+  words_add_all(&listed, command->at + 1);
+  bool can_repeat = !request->inputs.count || !is_one_of("-", request->inputs.at);
+  FILE *errors = can_repeat ? new_scratch_file() : NULL;
+  int status = run_command(listed.at, NULL, errors);
+  struct bytes said = errors ? map_file(scratch_path(errors)) : (struct bytes){0};
+  if (status && can_repeat) {
+    status = run_command(command->at, NULL, NULL);
+    if (!status)
+      warn(
+          "the link fails with a list of the globals that its objects without barriers name, so it "
+          "has none: if such code stores a reference in an object that it finds in a global, give "
+          "that object to tri_expose");
+    return status;
+  }
+  if (said.size) (void)fwrite(said.at, 1, said.size, stderr);
+  const char *dependency_file = read_link(request).dependency_file;
+  if (dependency_file) forget_dependency(dependency_file, list);
+  return status;
 }

@@ -8,5 +8,7 @@
 
 /* Returns that object's path, or NULL if the link needs none. */
 const char *list_named_variables(const struct request *request, const char *clang);
+/* Runs clang's command with that object added, or failing that without. Returns its exit status. */
+int link_with_list(const struct request *request, const struct words *command, const char *list);
 
 #endif

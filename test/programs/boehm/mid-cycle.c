@@ -17,9 +17,12 @@ static void grow(long nodes) {
   }
 }
 
-static void empty_table(void) { memset(outside, 0, SLOTS * sizeof *outside); }
+static GC_word starts;
+
+static void empty_table(void) { starts++, memset(outside, 0, SLOTS * sizeof *outside); }
 
 static void memo_table(void) {
+  GC_word before = GC_get_gc_no();
   GC_set_start_callback(empty_table);
   for (long i = 0; i < ROUNDS * NODES; i++) {
     grow(1);
@@ -30,7 +33,7 @@ static void memo_table(void) {
     CHECK(*outside[i % SLOTS] == i % SLOTS);
     make_garbage(1);
   }
-  GC_set_start_callback(NULL);
+  CHECK(starts == GC_get_gc_no() - before);
 }
 
 static void manual(void) {

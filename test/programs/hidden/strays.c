@@ -2,7 +2,7 @@
 // RUN: for level in 0 1 2; do %tricc -O$level %s -o %t && \
 // RUN:   env TRICOLOR_OPTIONS=mode=stop %run %t | FileCheck %s || exit 1; done
 // RUN: %tricc -O2 --tri-check=on %s -o %t && env TRICOLOR_OPTIONS=mode=stop %run %t | FileCheck %s
-// CHECK: lost: 0 0 0 0 0
+// CHECK: lost: 0 0 0 0 0 0
 #include "Inputs/minor.h"
 
 #include <stdio.h>
@@ -70,6 +70,22 @@ static APART void overshot(void) {
   for (int i = 0; i < COUNT; i++) write_back(kept[i] + 20 + zero, new_watched(&watches[i]));
 }
 
+/* One write begins below its pointer and ends above it. */
+struct quad {
+  void *words[4];
+};
+APART void write_across(void **place, const struct quad *quad) {
+  *(struct quad *)(place - 1) = *quad;
+}
+static APART void straddled(void) {
+  enum { APART_BY = 1001 };
+  kept[0] = GC_MALLOC((COUNT + 1) * APART_BY * sizeof(void *));
+  minor_cycles();
+  for (int i = 0; i < COUNT; i++)
+    write_across(kept[0] + (i + 1) * APART_BY,
+                 &(struct quad){.words[3] = new_watched(&watches[i])});
+}
+
 /* An object's link is its distance from another. */
 static APART void link_to(void **object, void *target) {
   *object = (char *)object + ((char *)target - (char *)object);
@@ -80,7 +96,7 @@ static APART void relative(void) {
 }
 
 int main(void) {
-  void (*const ways[])(void) = {from_a_global, rebased, biased, overshot, relative};
+  void (*const ways[])(void) = {from_a_global, rebased, biased, overshot, straddled, relative};
   GC_INIT();
   add_ballast();
   printf("lost:");

@@ -20,6 +20,12 @@
 // RUN: %clang -O2 -fPIC -shared -Wl,-Bsymbolic -DLIBRARY %s -o %t.so
 // RUN: %probed -O2 -fPIC %s %t.so -o %t && env TRICOLOR_OPTIONS=verify=1 %run %t
 //
+// The list of names is no file for make to watch, and breaks no link that works without it.
+// RUN: %probed -O2 %s %t.d/plain.o -Wl,--dependency-file=%t.d/rules -o %t
+// RUN: grep -q plain.o %t.d/rules && not grep /proc %t.d/rules
+// RUN: echo 'extern int nowhere; int dead(void) { return nowhere; }' | %clang -xc -c - -o %t.d/dead.o
+// RUN: %probed -O2 %s %t.d/plain.o %t.d/dead.o -Wl,--gc-sections -o %t 2>&1 | grep 'warning: the link'
+//
 // A damaged archive is left for the linker to report.
 // RUN: head -c 700 %t.d/libwhole.a > %t.d/libcut.a
 // RUN: not %probed -O2 %s %t.d/libcut.a -o %t 2>&1 | grep 'linker command failed'

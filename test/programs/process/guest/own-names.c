@@ -3,6 +3,10 @@
 // RUN: %tricc -O2 -flto=thin -DOWN -c %s -o %t.thin.o
 // RUN: %tricc -O2 -flto=thin %s %t.thin.o -o %t && %run %t
 // RUN: %tricc -shared %t.o -o %t.so && %tricc -O2 -DIN_LIBRARY %s %t.so -o %t && %run %t
+//
+// A function that a library hides is not given to others.
+// RUN: %tricc -O2 -fPIC -fvisibility=hidden -DOWN -shared %s -o %t.so -Wl,--defsym=is_parked=0
+// RUN: llvm-nm -D --defined-only %t.so | not grep tri_wrap_
 #include <stdint.h>
 
 void *sendmsg(void *receiver, const char *selector, void *argument);
